@@ -12,11 +12,11 @@ from geolevee.conditions.fields import Field
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.inputs import files
 from geolevee.inputs.reader import fields_of
+from geolevee.layout.rule import MOST_WELLS
 from geolevee.planview.nodes import MOST_CELLS
 from geolevee.project import settings
 from geolevee.study.package import MOST_SEGMENTS
 from geolevee.units import FEET
-from geolevee.wells.layout import MOST_WELLS
 from tests import comparisons
 from tests.builders import DATA
 

@@ -13,19 +13,19 @@ import pandas as pd
 from geolevee.arrays import Floats
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, located, quoted
+from geolevee.ground.stratigraphy import exploration_gaps
 from geolevee.inputs.project_file import read_project
 from geolevee.inputs.wells import read_wells
+from geolevee.layout import schedule
 from geolevee.planview.check import Check, check
 from geolevee.project.model import Well
 from geolevee.reliability.risk import Risk
 from geolevee.seepage.berms import size_berms
 from geolevee.seepage.boring_uplift import boring_uplift
 from geolevee.seepage.evaluation import evaluate
-from geolevee.seepage.stratigraphy import exploration_gaps
 from geolevee.stationing.grids import LON_LAT
 from geolevee.study import stations as places
 from geolevee.study.analyses import Study
-from geolevee.wells import schedule
 from geolevee.wells.filter_pack import design_filter
 
 if TYPE_CHECKING:

@@ -1,5 +1,6 @@
-"""Names for the array types used throughout, and two ways of indexing them."""
+"""Names for the array types used throughout, and a few ways of indexing and choosing between them."""
 
+from functools import reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -31,3 +32,20 @@ def ragged_range(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts - first)[owner]
+
+
+def first_given(*options: Numeric) -> Numeric:
+    """The first of these that is not NaN, station by station."""
+
+    def fill(value: Numeric, fallback: Numeric) -> Numeric:
+        missing = np.isnan(value)
+        return pick(missing, fallback, value)
+
+    return reduce(fill, options)
+
+
+def pick(condition: Numeric, where_true: Numeric, where_false: Numeric) -> Numeric:
+    """``np.where`` that makes no array when the condition is the same everywhere, as it mostly is."""
+    if not np.any(condition):
+        return where_false
+    return where_true if np.all(condition) else np.where(condition, where_true, where_false)

@@ -12,6 +12,7 @@ import numpy as np
 from geolevee.conditions.overlay import Conditions
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import Findings, InputError, located, quoted, suggest
+from geolevee.ground.stratigraphy import derive_stratigraphy
 from geolevee.inputs import condition_tables, features, files, sections
 from geolevee.inputs.centerline import Centerline, read_centerline
 from geolevee.inputs.headers import Schema
@@ -21,7 +22,6 @@ from geolevee.inputs.values import parse_flag
 from geolevee.project import settings
 from geolevee.project.model import Case, Project
 from geolevee.seepage.consistency import check_consistency
-from geolevee.seepage.stratigraphy import derive_stratigraphy
 from geolevee.stationing.stations import Stationing
 from geolevee.units import UNIT_SYSTEMS
 from geolevee.version import PROJECT_FORMAT, __version__

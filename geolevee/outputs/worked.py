@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from geolevee.ground.logs import cover_of
 from geolevee.project.model import Boring
-from geolevee.seepage.boring_uplift import cover_of
 from geolevee.seepage.section import Section
 from geolevee.wells import siting
 

@@ -5,12 +5,12 @@ from typing import Any, cast
 
 import numpy as np
 
-from geolevee.arrays import Floats, Numeric
+from geolevee.arrays import Floats, Numeric, first_given, pick
 from geolevee.conditions.overlay import Values
 from geolevee.conditions.registry import UNCERTAIN
 from geolevee.physics.probability import Distribution, Shape
 from geolevee.physics.well_line import clogging_factor, largest_spacing, line_heads
-from geolevee.seepage.section import Section, first_given, pick
+from geolevee.seepage.section import Section
 from geolevee.wells import siting
 
 EFFICIENCY = "well_efficiency"

@@ -1,10 +1,10 @@
 """Blanket theory applied to the conditions at any number of stations."""
 
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
-from geolevee.arrays import Floats, Numeric
+from geolevee.arrays import Floats, Numeric, first_given, pick
 from geolevee.conditions.overlay import Values
 from geolevee.conditions.registry import BOUNDARIES, CUTOFFS
 from geolevee.physics import blanket, piping, uplift
@@ -12,23 +12,6 @@ from geolevee.project.model import Project
 
 DEFAULT_REQUIRED_FS = 1.6
 _RATIOS = np.array([*blanket.RATIO_BY_MATERIAL.values(), (np.nan, np.nan)])
-
-
-def first_given(*options: Numeric) -> Numeric:
-    """The first of these that is not NaN, station by station."""
-
-    def fill(value: Numeric, fallback: Numeric) -> Numeric:
-        missing = np.isnan(value)
-        return pick(missing, fallback, value)
-
-    return reduce(fill, options)
-
-
-def pick(condition: Numeric, where_true: Numeric, where_false: Numeric) -> Numeric:
-    """``np.where`` that makes no array when the condition is the same everywhere, as it mostly is."""
-    if not np.any(condition):
-        return where_false
-    return where_true if np.all(condition) else np.where(condition, where_true, where_false)
 
 
 class Section:

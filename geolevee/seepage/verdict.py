@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Ints, Numeric
+from geolevee.arrays import Floats, Ints, Numeric, pick
 from geolevee.physics import blanket, piping, uplift
-from geolevee.seepage.section import Section, pick
+from geolevee.seepage.section import Section
 
 MEETS, FAILS, CUT_OFF, NO_AQUIFER, NO_DATA = STATUSES = ("meets", "fails", "cut off", "no aquifer", "no data")
 ROUNDING = 1 + 1e-12  # a result exactly on the criterion meets it

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from geolevee.arrays import Floats
+from geolevee.layout import schedule
+from geolevee.layout.design import Design
+from geolevee.layout.optimize import optimize
+from geolevee.layout.rule import lay_out
 from geolevee.planview.check import Check, check
-from geolevee.planview.optimize import optimize
 from geolevee.project.model import Project, Well
 from geolevee.reliability.risk import METHODS, Risk, assess_risk
 from geolevee.seepage.evaluation import evaluate
-from geolevee.wells import schedule
-from geolevee.wells.layout import Design, lay_out
 from geolevee.wells.spacing import candidate_depths, spacings
 
 

@@ -8,6 +8,8 @@ import pandas as pd
 from geolevee.companions import bearing, piles, spt
 from geolevee.companions.slope import SlopeResult
 from geolevee.errors import InputError
+from geolevee.ground.stratigraphy import exploration_gaps
+from geolevee.layout import schedule
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY
 from geolevee.planview.check import Check
 from geolevee.planview.contours import head_contours
@@ -15,10 +17,8 @@ from geolevee.project.model import Project
 from geolevee.reliability.risk import Risk
 from geolevee.seepage.berms import size_berms
 from geolevee.seepage.boring_uplift import boring_uplift
-from geolevee.seepage.stratigraphy import exploration_gaps
 from geolevee.study.analyses import Study
 from geolevee.study.slopes import slopes
-from geolevee.wells import schedule
 from geolevee.wells.filter_pack import FilterDesign, design_filter
 
 MOST_SEGMENTS = 50_000  # times cases, in a map, report or drawing

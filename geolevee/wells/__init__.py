@@ -1,1 +1,1 @@
-"""Relief wells by the infinite-line formulas: spacing, layout, cost and schedule."""
+"""Relief wells at a station: how they are built, what they cost, and the infinite-line spacing."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geolevee.arrays import Floats, Numeric
+from geolevee.arrays import Floats, Numeric, first_given
 from geolevee.physics.well_line import (
     LineHeads,
     WellBuild,
@@ -14,7 +14,7 @@ from geolevee.physics.well_line import (
     lone_well_factor,
 )
 from geolevee.project.model import Project, Well
-from geolevee.seepage.section import Section, first_given
+from geolevee.seepage.section import Section
 
 SCREEN_BELOW_BLANKET = 2.0  # feet
 SCREEN_ABOVE_BOTTOM = 1.0

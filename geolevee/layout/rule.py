@@ -1,10 +1,8 @@
 """The layout by rule: wells along each run of failing segments, at the depth that costs least."""
 
-import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,54 +10,15 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Ints
 from geolevee.errors import InputError
+from geolevee.layout.barred import no_drill_ranges, under_levee
+from geolevee.layout.design import Design, Option, Run, Shortfall, numbered
+from geolevee.layout.run_wells import END_AROUND, wells_of_run
 from geolevee.project.model import Project, Well
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import costs, siting
-from geolevee.wells.barred import no_drill_ranges, under_levee
-from geolevee.wells.run_wells import END_AROUND, wells_of_run
 
 MOST_WELLS = 50_000
-
-
-class Option(NamedTuple):
-    """One candidate depth for one run. It has no wells where it cannot mend the whole run."""
-
-    depth: float
-    wells: list[Well]
-    closest_spacing: float
-    burden: float
-
-
-@dataclass(frozen=True)
-class Run:
-    start: float
-    end: float  # past the end of the line where the run crosses the start of a ring
-    options: list[Option]
-    chosen: Option
-
-
-class Shortfall(NamedTuple):
-    """A stretch that the design leaves failing."""
-
-    start: float
-    end: float
-    reason: str
-
-
-@dataclass(frozen=True)
-class Design:
-    wells: list[Well]  # in station order, existing ones too
-    runs: list[Run]
-    shortfalls: list[Shortfall] = field(default_factory=list)
-
-
-def numbered(project: Project, new: Sequence[Well]) -> list[Well]:
-    """New and existing wells in station order, the new ones named."""
-    taken = {well.name for well in project.existing_wells}
-    names = (name for number in itertools.count(1) if (name := f"RW-{number}") not in taken)
-    named = [replace(well, name=next(names)) for well in sorted(new, key=lambda well: well.measure)]
-    return sorted([*named, *project.existing_wells], key=lambda well: well.measure)
 
 
 def lay_out(project: Project, spacings: pd.DataFrame) -> Design:

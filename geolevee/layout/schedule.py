@@ -6,13 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Ints
+from geolevee.arrays import Floats, Ints, first_given
+from geolevee.layout.design import Design
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY, entrance_velocity
 from geolevee.project.model import Project, Well
 from geolevee.seepage import verdict
-from geolevee.seepage.section import first_given
 from geolevee.wells import costs, siting
-from geolevee.wells.layout import Design
 
 
 def line_flows(project: Project, wells: Sequence[Well]) -> Floats:

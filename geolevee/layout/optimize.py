@@ -14,18 +14,18 @@ import numpy as np
 import pandas as pd
 
 from geolevee.arrays import Floats, nearest_index
+from geolevee.layout.barred import no_drill_ranges, under_levee
+from geolevee.layout.design import Design, Shortfall, numbered
+from geolevee.layout.drilling import drillable, on_stakes
+from geolevee.layout.influence import Influence, Layout
+from geolevee.layout.search import Search
 from geolevee.planview.check import Check, check, failing_stretches
-from geolevee.planview.drilling import drillable, on_stakes
 from geolevee.planview.frame import Frame
 from geolevee.planview.ground import Ground
-from geolevee.planview.influence import Influence, Layout
-from geolevee.planview.search import Search
 from geolevee.progress import tracked
 from geolevee.project.model import Project, Well
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import costs, siting
-from geolevee.wells.barred import no_drill_ranges, under_levee
-from geolevee.wells.layout import Design, Shortfall, numbered
 
 _WELLS_AT_ONCE = 24
 _NEIGHBOURS = 8  # wells on each side of a stretch that stay in its model

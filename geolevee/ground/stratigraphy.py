@@ -8,9 +8,9 @@ import pandas as pd
 
 from geolevee.arrays import Floats
 from geolevee.conditions.tracks import Track
+from geolevee.ground.logs import cover_of
 from geolevee.physics import uplift
 from geolevee.project.model import Boring, Project
-from geolevee.seepage.boring_uplift import cover_of
 from geolevee.stationing.stations import join_ranges
 
 _DERIVED = (

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from geolevee.arrays import Floats, nearest_index
-from geolevee.planview.influence import Influence, Layout
+from geolevee.layout.influence import Influence, Layout
 
 _MOST_STEPS = 14
 _MISSES_BEFORE_STOPPING = 3

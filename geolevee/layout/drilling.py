@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from geolevee.arrays import Floats, Numeric
+from geolevee.layout.barred import no_drill_ranges, under_levee
 from geolevee.project.model import Project, Well
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import siting
-from geolevee.wells.barred import no_drill_ranges, under_levee
 
 _STEP_IN_AQUIFER = 1.25  # thicker side over thinner side
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from geolevee.arrays import Floats, Ints, Numeric
+from geolevee.layout.barred import no_drill_ranges
+from geolevee.layout.stepping import STEPPED, Stop, Zones, step_along
 from geolevee.project.model import Project, Well
 from geolevee.seepage.section import Section
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import siting
-from geolevee.wells.barred import no_drill_ranges
-from geolevee.wells.stepping import STEPPED, Stop, Zones, step_along
 
 END_AROUND = "past the end of the run, for flow around the end of the keyed wall"
 Ranges = tuple[Floats, Floats]

@@ -1,0 +1,1 @@
+"""The ground at any point, from the conditions and the logs."""
