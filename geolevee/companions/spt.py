@@ -9,11 +9,12 @@ import pandas as pd
 from geolevee.arrays import Floats, Numeric
 from geolevee.project.model import Project
 
-# Of the corrected count N: phi' in degrees, and cu in psf.
+# phi' in degrees, of the count corrected for overburden.
 FRICTION_ANGLES: dict[str, Callable[[Floats], Floats]] = {
     "peck": lambda n: 27.1 + 0.3 * n - 0.00054 * n**2,  # Wolff's fit to Peck, Hanson and Thornburn's chart
-    "hatanaka-uchida": lambda n: np.sqrt(20 * n) + 20,
+    "hatanaka-uchida": lambda n: np.sqrt(15.4 * n) + 20,  # for a 60% hammer; their 20 N is for 78%
 }
+# cu in psf, of the count as driven: a clay's strength already holds what its overburden did to it.
 UNDRAINED_STRENGTHS: dict[str, Callable[[Floats], Floats]] = {
     "terzaghi-peck": lambda n: 125 * n,
     "stroud": lambda n: 94 * n,  # 4.5 kPa a blow
@@ -67,7 +68,10 @@ def spt(project: Project) -> pd.DataFrame:
     behaviour = readings["behaviour"].where(
         readings["behaviour"].notna(), readings["material"].map(behaviour_of)
     )
-    counted = np.minimum(corrected, _MOST_CORRELATED_BLOWS)
+    angle = FRICTION_ANGLES[settings.friction_correlation](np.minimum(corrected, _MOST_CORRELATED_BLOWS))
+    psf = UNDRAINED_STRENGTHS[settings.strength_correlation](
+        np.minimum(readings["blows"], _MOST_CORRELATED_BLOWS)
+    )
     if len(unknown := readings["material"][behaviour.isna()]):
         project.findings.warn(
             f"{settings.readings}: no strength for {len(unknown)} reading(s), first {unknown.iloc[0]!r}. "
@@ -83,14 +87,8 @@ def spt(project: Project) -> pd.DataFrame:
             "overburden_tsf": tsf,
             "cn": overburden_factor(tsf),
             "corrected_blows": corrected,
-            "friction_angle": np.where(
-                behaviour == "sand", FRICTION_ANGLES[settings.friction_correlation](counted), np.nan
-            ),
-            "undrained_strength": np.where(
-                behaviour == "clay",
-                UNDRAINED_STRENGTHS[settings.strength_correlation](counted) * units.factor("psf", "stress"),
-                np.nan,
-            ),
+            "friction_angle": np.where(behaviour == "sand", angle, np.nan),
+            "undrained_strength": np.where(behaviour == "clay", psf * units.factor("psf", "stress"), np.nan),
             "correlation": behaviour.map(
                 {"sand": settings.friction_correlation, "clay": settings.strength_correlation}
             ),
