@@ -10,7 +10,7 @@ from geolevee.arrays import Floats
 
 NO_4, NO_200 = 4.75, 0.075
 _WIDEST_BAND = 5.0
-_GREATEST_UNIFORMITY = 6.0
+GREATEST_UNIFORMITY = 6.0
 _D15_OVER_D10 = 1.2
 _SEGREGATION = (
     (0.5, 20.0),
@@ -34,6 +34,13 @@ def size_at(sizes: Floats, passing: Floats, percent: float) -> tuple[float, floa
     return size, size
 
 
+def uniformity(sizes: Floats, passing: Floats) -> tuple[float, float]:
+    """The least and greatest that D60 / D10 can be: the same, unless either lies beyond the sieves used."""
+    least_d10, greatest_d10 = size_at(sizes, passing, 10)
+    least_d60, greatest_d60 = size_at(sizes, passing, 60)
+    return max(least_d60 / greatest_d10, 1.0), greatest_d60 / least_d10 if least_d10 else math.inf
+
+
 def passing_at(sizes: Floats, passing: Floats, size: float) -> float:
     """On a logarithmic scale of size; beyond the sieves used, the value at the nearest one."""
     return float(np.interp(np.log(size), np.log(sizes), passing))
@@ -50,7 +57,7 @@ class BaseSoil(NamedTuple):
 
 def base_soil(sizes: Floats, passing: Floats) -> BaseSoil:
     """Regrades on the No. 4 sieve. A size beyond the sieves used takes whichever bound is stricter."""
-    sand = passing_at(sizes, passing, NO_4) if sizes[-1] >= NO_4 else 100.0
+    sand = passing_at(sizes, passing, NO_4)  # what a finer top sieve retains may all be gravel
     regraded = passing * 100 / sand
     fines, d85 = passing_at(sizes, regraded, NO_200), size_at(sizes, regraded, 85)[0]
     if fines > 85:
@@ -77,7 +84,7 @@ def filter_band(least_d15: float, greatest_d15: float) -> list[Limit]:
     """The control points. A band wider than 5 is narrowed from its fine side, as a well must drain freely."""
     least_d15 = max(least_d15, greatest_d15 / _WIDEST_BAND)
     least_d10, greatest_d10 = least_d15 / _D15_OVER_D10, greatest_d15 / _D15_OVER_D10
-    greatest_d60 = _GREATEST_UNIFORMITY * greatest_d10
+    greatest_d60 = GREATEST_UNIFORMITY * greatest_d10
     greatest_d90 = next(d90 for d10, d90 in _SEGREGATION if least_d10 < d10)
     return [
         Limit(5, NO_200, math.nan, "few fines"),

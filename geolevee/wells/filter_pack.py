@@ -56,6 +56,7 @@ def design_filter(project: Project) -> FilterDesign:
     ]
     for product in project.filter_products:
         rows += [_size_check(product, limit) for limit in band]
+        rows.append(_uniformity_check(product))
     packs = [
         (product.name, filters.size_at(product.sizes, product.passing, 10)[0])
         for product in project.filter_products
@@ -77,9 +78,22 @@ def _row(subject: str, check: str, limit: filters.Limit, size: float, status: st
         "least_mm": limit.least,
         "greatest_mm": limit.greatest,
         "size_mm": size,
+        "ratio": math.nan,
         "status": status,
         "reason": limit.purpose,
     }
+
+
+def _uniformity_check(product: Gradation) -> dict[str, Any]:
+    """A curve can cross the band from its fine side to its coarse one, and still segregate when placed."""
+    low, high = filters.uniformity(product.sizes, product.passing)
+    greatest = filters.GREATEST_UNIFORMITY * (1 + 1e-9)  # exactly 6 meets, however it is rounded
+    status = FAILS if low > greatest else NO_DATA if high > greatest else MEETS
+    purpose = f"the pack's own uniformity, at most {filters.GREATEST_UNIFORMITY:g}"
+    if low != high:
+        purpose += "; its sieves do not reach from D10 to D60"
+    row = _row(product.name, "D60/D10", filters.Limit(60, math.nan, math.nan, purpose), math.nan, status)
+    return row | {"ratio": low if low == high else math.nan}
 
 
 def _size_check(product: Gradation, limit: filters.Limit) -> dict[str, Any]:

@@ -40,6 +40,33 @@ def test_a_size_beyond_the_sieves_is_no_pass(tmp_path):
     assert checks(tmp_path, product=FINE_LIMIT[:3]).loc[("fine", "D5"), "status"] == "no data"
 
 
+def test_a_broadly_graded_pack_fails_although_it_lies_in_the_band(tmp_path):
+    sand = [(2, 100), (0.425, 97), (0.25, 85), (0.15, 50), (0.075, 14), (0.05, 9), (0.02, 5)]
+    pack = [(19, 100), (9.5, 90), (4.75, 62), (3.35, 22), (0.425, 20), (0.3, 12), (0.15, 2)]
+    table = checks(tmp_path, [("S", *row) for row in sand], [("P", *row) for row in pack]).loc["P"]
+    assert table.index[table["status"] == "fails"].tolist() == ["D60/D10"]
+    assert table.loc["D60/D10", "ratio"] == pytest.approx(17.9, abs=0.05)
+    assert table.loc["D60/D10", ["least_mm", "greatest_mm", "size_mm"]].isna().all()
+
+
+@pytest.mark.parametrize(
+    ("curve", "status"),
+    [
+        ([(0.3, 10), (1.8, 60), (4, 100)], "meets"),  # exactly 6
+        ([(0.5, 12), (1, 60), (4, 100)], "no data"),  # D10 may be anything under 0.5
+        ([(0.5, 12), (4, 60), (9, 100)], "fails"),  # at least 8, whatever D10 is
+        ([(0.3, 5), (0.5, 10), (1, 50)], "no data"),  # D60 may be anything over 1
+    ],
+)
+def test_uniformity_is_judged_only_as_far_as_the_sieves_show_it(tmp_path, curve, status):
+    assert checks(tmp_path, product=[("P", *row) for row in curve]).loc[("P", "D60/D10"), "status"] == status
+
+
+def test_what_the_top_sieve_retains_is_taken_for_gravel(tmp_path):
+    sand = [("S", 0.075, 4), ("S", 0.25, 0.85 * 90), ("S", 2, 90)]
+    assert checks(tmp_path, sand).loc[("band", "D15"), "greatest_mm"] == pytest.approx(4 * 0.25)
+
+
 def test_soils_too_unlike_for_one_filter_fail(tmp_path):
     gravelly = [("G", 0.075, 1), ("G", 1, 15), ("G", 4.75, 100)]
     assert checks(tmp_path, SAND + gravelly).loc[("band", "D15"), "status"] == "fails"
