@@ -38,8 +38,9 @@ class Column:
         return cls(section.project, [stratum for stratum in strata if stratum.bottom > stratum.top])
 
     def between(self, top: float, bottom: float) -> list[Stratum]:
-        if top >= self.strata[-1].bottom:
-            raise UnknownGround("it reaches below the base of the aquifer, where the ground is not known")
+        # What lies under the aquifer may be soft clay, so the soil above cannot speak for it.
+        if bottom > self.strata[-1].bottom + 1e-9:
+            raise UnknownGround("it bears on ground below the base of the aquifer, which is not known")
         cut = (Stratum(name, max(upper, top), min(lower, bottom)) for name, upper, lower in self.strata)
         return [stratum for stratum in cut if stratum.bottom > stratum.top]
 

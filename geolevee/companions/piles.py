@@ -48,10 +48,9 @@ def _capacity(pile: Any, settings: PileSettings, column: Column) -> dict[str, An
     project, head = column.project, float(np.nan_to_num(pile.head_depth))
     tip, stress_at = head + pile.length, partial(column.effective_stress, surface=min(head, 0.0))
     perimeter = pile.width * (math.pi if pile.shape == "round" else 4.0)
-    under_tip = [
-        soil_named(project, stratum.name) for stratum in column.between(tip, tip + _TIP_ZONE * pile.width)
-    ]
-    row: dict[str, Any] = {"tip_soil": column.between(tip, math.inf)[0].name}
+    tip_zone = column.between(tip, tip + _TIP_ZONE * pile.width)
+    under_tip = [soil_named(project, stratum.name) for stratum in tip_zone]
+    row: dict[str, Any] = {"tip_soil": tip_zone[0].name}
     for loading in ("drained", "undrained"):
         skin = 0.0
         for name, top, bottom in column.between(head, tip):

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from geolevee.companions.bearing import bearing_factors
-from tests.builders import DATA, WELLS, build
+from tests.builders import DATA, WELLS, build, csv_text
 
 SOILS = {
     "embankment": {"unit_weight": 120, "friction_angle": 32, "cohesion": 100},
@@ -64,6 +64,17 @@ def test_a_pile_through_clay_into_sand_by_hand(tmp_path):
     assert (row["governs"], row["status"]) == ("drained", "meets")
 
 
+def test_a_foundation_just_above_unknown_ground_is_no_data(tmp_path):
+    files = {  # the aquifer's base is 62 ft down
+        "f.csv": "from,to,width,depth,pressure\n0,2000,10,52,1\n0,2000,10,55,1\n",
+        "p.csv": "from,to,width,length,load\n0,2000,1,60,1\n0,2000,1,61,1\n",
+    }
+    levee = build(
+        tmp_path, soils=SOILS, bearing={"footings": "f.csv"}, piles={"schedule": "p.csv"}, files=files
+    )
+    assert levee.bearing()["status"].tolist() == levee.piles()["status"].tolist() == ["meets", "no data"]
+
+
 def test_kansas_citys_pile_and_mean_strengths_are_of_the_published_size(kansas):
     pile, means = (
         kansas.piles().iloc[0],
@@ -89,7 +100,15 @@ def test_spt_in_metres_uses_the_same_correction(tmp_path):
         .iloc[0]
     )
     assert (round(row["overburden_tsf"], 2), round(row["corrected_blows"])) == (1.74, 51)
-    assert row["friction_angle"] == pytest.approx(math.sqrt(20 * row["corrected_blows"]) + 20)
+    assert row["friction_angle"] == pytest.approx(math.sqrt(15.4 * row["corrected_blows"]) + 20)
+
+
+def test_a_clays_strength_goes_with_the_count_as_driven(tmp_path):
+    readings = csv_text(
+        "boring,depth,blows,water_depth,material", [("B", z, 8, 0, "Clay") for z in (3, 10, 70)]
+    )
+    rows = build(tmp_path, spt={"readings": "s.csv"}, files={"s.csv": readings}).spt()
+    assert rows["undrained_strength"].tolist() == pytest.approx([1000] * 3)
 
 
 def test_wells_steady_the_slope_and_a_lifting_blanket_fails_it(tmp_path):
