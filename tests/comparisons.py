@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import geolevee
-from geolevee.companions import slices
+from geolevee.companions import circles, equilibrium, slices, wedges
 from geolevee.companions.bearing import strip_capacity
 from geolevee.physics.blanket import width_with_partial_wall
 from geolevee.physics.piping import critical_head
@@ -279,7 +279,7 @@ def slopes(folder):
         def table(x):
             return np.interp(x, *np.transpose(water))
 
-        return slices.Slope(*np.transpose(surface), soils, table, lambda x, y: 62.4 * (table(x) - y))
+        return slices.Slope(*np.transpose(surface), soils, table, lambda x, y: 62.4 * (table(x) - y), 62.4)
 
     surface, dry = [(-100.0, 20.0), (0.0, 20.0), (40.0, 0.0), (160.0, 0.0)], [(-100, -99), (160, -99)]
     # A wedge on a plane from 20 ft behind the crest to the toe.
@@ -292,38 +292,60 @@ def slopes(folder):
     # center, times the tilt.
     clay, circle = (
         slope([(-100.0, 50.0), (100.0, -50.0)], [(-200, 120, 500, 0)], dry),
-        slices.Circle(-30.0, 30.0, 0.6),
+        circles.Circle(-30.0, 30.0, 0.6),
     )
     radius = circle.center(clay)[1]
     undrained = (
         500 * 1.2 * radius**2 / (120 * 2 / 3 * (radius * math.sin(0.6)) ** 3 * math.sin(math.atan(0.5)))
     )
+    segment = clay.cut(*circle.edges(clay, 100))
     rows = [
-        Row("Planar slide, closed form: Spencer", planar, slices.spencer(wedge, 1.5)[0], 0.002 * planar),
+        Row(
+            "Planar slide, closed form: Spencer",
+            planar,
+            float(equilibrium.spencer(wedge, 1.5)[0]),
+            0.002 * planar,
+        ),
         Row(
             "Undrained circle, closed form: Spencer",
             undrained,
-            slices.spencer(clay.cut(*circle.edges(clay)), 1.5)[0],
+            float(equilibrium.spencer(segment, 1.5)[0]),
             0.002 * undrained,
         ),
         Row(
             "Undrained circle, closed form: Bishop",
             undrained,
-            float(slices.bishop(clay.cut(*circle.edges(clay)))),
+            float(equilibrium.bishop(segment, radius)),
             0.002 * undrained,
         ),
     ]
     layers = [(0, 125, 150, 30), (-12, 112, 100, 24), (-60, 125, 0, 35)]
     for name, water in {"dry": dry, "seeping": [(-100, 16), (-10, 16), (40, -0.01), (160, -0.01)]}.items():
         ground = slope(surface, layers, water)
-        slip = slices.critical_circle(ground, (-40, 30), (20, 100), 3)
-        theirs = references.xslope_factors(surface, layers, water, *slip.circle.center(ground))
+        slip = circles.worst_circles(ground, (-40, 30), [(20, 100)], 3)[0]
+        theirs = references.xslope_factors(surface, layers, water, circle=slip.shape.center(ground))
         rows += [
             Row(f"Layered slope, {name}, xslope: {method}", fs, ours, 0.02 * fs)
             for method, fs, ours in zip(
-                ("Spencer", "Bishop"), theirs, (slip.spencer, slip.bishop), strict=True
+                ("Spencer", "Bishop"), theirs, (slip.spencer, slip.simplified), strict=True
             )
         ]
+    weak = [(0, 125, 200, 32), (-3, 115, 50, 12), (-60, 125, 0, 35)]
+    ground = slope(surface, weak, water)
+    slip = wedges.worst_wedges(ground, (-40, 40), [(20, 100)], 3)[0]
+    (fs,) = references.xslope_factors(surface, weak, water, corners=references.corners_of(slip.x, slip.y))
+    rows.append(Row("Wedge on a weak layer, seeping, xslope: Spencer", fs, slip.spencer, 0.01 * fs))
+    # A whole levee, pushed by the river that stands on it.
+    levee = [(-150.0, 0.0), (-50.0, 0.0), (-10.0, 20.0), (0.0, 20.0), (40.0, 0.0), (160.0, 0.0)]
+    water, river = [(-150, 18), (-14, 18), (40, 0), (160, 0)], [(-50, 0, 18 * 62.4), (-14, 18, 0)]
+    ground, circle = slope(levee, layers, water), circles.Circle(-45.0, 60.0, 0.6)
+    cut = ground.cut(*circle.edges(ground, 100))
+    theirs = references.xslope_factors(levee, layers, water, circle=circle.center(ground), river=river)
+    ours = equilibrium.spencer(cut, 1.5)[0], circle.simplified_fs(ground, cut)
+    rows += [
+        Row(f"Circle from under the river, xslope: {method}", fs, float(found), 0.01 * fs)
+        for method, fs, found in zip(("Spencer", "Bishop"), theirs, ours, strict=True)
+    ]
     return rows
 
 

@@ -47,8 +47,19 @@ def timflow_heads(points, river, wells, *, kh, thickness, radius, order, walls=(
     return np.array([model.head(x, y)[0] for x, y in points])
 
 
-def xslope_factors(surface, layers, piezometric_line, center, radius):
-    """Spencer's and Bishop's FS from xslope, which cuts its own slices. Layers are (base, weight, c, phi)."""
+def corners_of(x, y):
+    """A slip surface without the points along its straight legs."""
+    import shapely
+
+    return list(shapely.LineString(zip(x, y, strict=True)).simplify(1e-6).coords)
+
+
+def xslope_factors(surface, layers, piezometric_line, *, circle=None, corners=None, river=()):
+    """FS from xslope, which cuts its own slices: Spencer's, and on a circle Bishop's too.
+
+    Layers are (base, weight, c, phi). The slip is a circle (center, radius), or a wedge's corners.
+    ``river`` is (x, y, pressure) along the flooded surface.
+    """
     import shapely
     from xslope.slice import generate_slices
     from xslope.solve import bishop, spencer
@@ -85,10 +96,14 @@ def xslope_factors(surface, layers, piezometric_line, center, radius):
         "tcrack_depth": 0,
         "tcrack_water": 0,
         "k_seismic": 0,
-        "dloads": [],
+        "dloads": [[{"X": x, "Y": y, "Normal": pressure} for x, y, pressure in river]] if river else [],
     }
-    circle = {"Xo": center.real, "Yo": center.imag, "R": radius, "Depth": center.imag - radius}
+    if circle:
+        center, radius = circle
+        slip = {"circle": {"Xo": center.real, "Yo": center.imag, "R": radius, "Depth": center.imag - radius}}
+    else:
+        slip = {"non_circ": [{"X": x, "Y": y, "Movement": "Free"} for x, y in corners]}
     with contextlib.redirect_stdout(io.StringIO()):
-        done, sliced = generate_slices(data, circle=circle, num_slices=60, debug=False, check_inputs=False)
+        done, sliced = generate_slices(data, **slip, num_slices=60, debug=False, check_inputs=False)
         assert done, sliced
-        return tuple(method(sliced[0])[1]["FS"] for method in (spencer, bishop))
+        return tuple(method(sliced[0])[1]["FS"] for method in ((spencer, bishop) if circle else (spencer,)))

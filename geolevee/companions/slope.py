@@ -1,172 +1,154 @@
-"""Stability of the landside slope in steady seepage, with the section and the heads taken
-from the project.
-"""
+"""Stability of the landside slope in steady seepage: the worst of circles and wedges, and its verdict."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from geolevee.arrays import Floats
-from geolevee.companions.column import Column, UnknownGround, soil_named
-from geolevee.companions.slices import Slip, Slope, critical_circle
+from geolevee.companions.circles import Circle, worst_circles
+from geolevee.companions.column import UnknownGround
+from geolevee.companions.levee_section import LandwardHeads, LeveeSlope, levee_slope
+from geolevee.companions.search import Slip
+from geolevee.companions.slices import Slope
+from geolevee.companions.wedges import worst_wedges
 from geolevee.project.settings import SlopeSettings
-from geolevee.seepage import verdict
 from geolevee.seepage.section import Section
+from geolevee.seepage.verdict import FAILS, MEETS, NO_DATA
 
-_NEEDED = ("water_elevation", "ground_elevation", "crest_elevation", "crest_width", "levee_width")
-_RESULTS = ("fs", "fs_bishop", "side_force_angle", "center_offset", "center_elevation", "radius")
-
-
-@dataclass(frozen=True)
-class LeveeSlope:
-    """x runs landward from the centerline."""
-
-    slope: Slope
-    names: list[str]  # of the layers
-    waterline: float  # x where the river meets the levee
-    head_x: Floats  # the head in the aquifer
-    head_y: Floats
+_FACTORS = ("fs", "fs_bishop", "fs_circle", "fs_wedge", "fs_undrained")
+_GEOMETRY = ("side_force_angle", "center_offset", "center_elevation", "radius")
 
 
 @dataclass(frozen=True)
 class SlopeResult:
     row: dict[str, Any]
     levee: LeveeSlope | None = None
-    slip: Slip | None = None
+    slip: Slip | None = None  # the one that gives ``fs``
 
 
-def levee_slope(section: Section, toe_head: float, settings: SlopeSettings) -> LeveeSlope:
-    """The water table runs straight from the river to the landside toe. Through the blanket, head varies
-    linearly from there to the aquifer's, which falls linearly under the levee and by blanket theory beyond.
+def analyse_slope(
+    section: Section, toe_head: float, settings: SlopeSettings, landward_heads: LandwardHeads | None = None
+) -> SlopeResult:
+    """``section`` is one station's, and ``toe_head`` the aquifer's head above the ground at its toe.
+
+    Landward of the toe that head dies away by blanket theory, unless ``landward_heads`` gives it.
     """
-    project, values = section.project, section.values
-    if missing := [name for name in _NEEDED if np.isnan(values[name])]:
-        raise UnknownGround("missing " + "; ".join(missing))
-    ground, crest, half, toe, ditch = map(
-        float,
-        (
-            section.ground,
-            values["crest_elevation"],
-            values["crest_width"] / 2,
-            section.toe_offset,
-            values["ditch_depth"],
-        ),
-    )
-    river_toe, run = toe - float(values["levee_width"]), ditch * settings.ditch_side_slope + 1e-6
-    if crest <= ground or half >= toe or -half <= river_toe:
-        raise UnknownGround("the crest must be above the ground and narrower than the base")
-    strata = Column.under(section).strata
-    far = toe + 2 * run + 3 * max(crest - ground, float(section.blanket_thickness))
-    surface_x = np.array(
-        [
-            river_toe - 0.2 * (far - river_toe),
-            river_toe,
-            -half,
-            half,
-            toe,
-            toe + run,
-            toe + 2 * run,
-            far + 0.1 * (far - river_toe),
-        ]
-    )
-    surface_y = np.array([ground, ground, crest, crest, ground, ground - ditch, ground, ground])
-    water = float(np.clip(section.water, ground, crest))
-    waterline = float(np.interp(water, [ground, crest], [river_toe, -half]))
-    beyond = np.linspace(0, surface_x[-1] - toe, 20)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        share = np.nan_to_num(section.head_landward(beyond) / section.toe_head, nan=1.0)
-        lost = np.nan_to_num(section.x1 / section.source_distance, nan=0.0)  # before the waterside toe
-    at_river_toe = section.net_head - (section.net_head - toe_head) * lost
-    head_x, head_y = np.append(river_toe, toe + beyond), ground + np.append(at_river_toe, toe_head * share)
-    aquifer_top = ground - float(section.blanket_thickness)
-
-    def water_table(x: Floats) -> Floats:
-        return np.asarray(
-            np.minimum(
-                np.interp(x, [waterline, toe], [water, ground]),
-                np.where(x > toe, np.interp(x, surface_x, surface_y), np.inf),
-            )
-        )
-
-    def pore_pressure(x: Floats, y: Floats) -> Floats:
-        table = water_table(x)
-        top = np.minimum(table, ground)
-        depth = np.clip((top - y) / np.maximum(top - aquifer_top, 1e-9), 0, 1)
-        return np.asarray(
-            project.units.water_unit_weight * (table + depth * (np.interp(x, head_x, head_y) - table) - y)
-        )
-
-    layers = [(ground - stratum.bottom, soil_named(project, stratum.name)) for stratum in strata]
-    slope = Slope(surface_x, surface_y, layers, water_table, pore_pressure)
-    return LeveeSlope(slope, [stratum.name for stratum in strata], waterline, head_x, head_y)
-
-
-def analyse_slope(section: Section, toe_head: float, settings: SlopeSettings) -> SlopeResult:
-    """``section`` is one station's, and ``toe_head`` the aquifer's head above the ground at its toe."""
-    project = section.project
     row: dict[str, Any] = {
         "head_elevation": float(section.ground + toe_head),
-        **dict.fromkeys(_RESULTS, math.nan),
-    }
-    row |= {
-        "status": verdict.NO_DATA,
+        **dict.fromkeys(_FACTORS, math.nan),
+        "surface": None,
+        **dict.fromkeys(_GEOMETRY, math.nan),
+        "status": NO_DATA,
         "reason": None,
-        "assumed": any(soil.assumed for soil in project.soils.values()),
+        "assumed": any(soil.assumed for soil in section.project.soils.values()),
     }
     try:
-        levee = levee_slope(section, toe_head, settings)
+        levee = levee_slope(section, toe_head, settings, landward_heads)
     except UnknownGround as unknown:
         return SlopeResult(row | {"reason": str(unknown)})
-    if math.isnan(toe_head):
-        return SlopeResult(
-            row | {"reason": "underseepage has no result here, so the pore pressures are not known"}
-        )
-    crest_edge, toe, far = levee.slope.surface_x[[3, 4, -1]]
-    slip = critical_circle(
-        levee.slope,
-        (levee.waterline, 0.8 * toe + 0.2 * crest_edge),
-        ((crest_edge + toe) / 2, far),
-        settings.min_depth,
+    if not np.isfinite(levee.head_y).all():
+        where = "here" if math.isnan(toe_head) else "landward of the toe"
+        reason = f"underseepage has no result {where}, so the pore pressures are not known"
+        return SlopeResult(row | {"reason": reason})
+
+    drained, undrained = _search(levee, levee.slope, settings), []
+    if any(soil.undrained_strength for _, soil in levee.slope.layers):
+        undrained = _search(levee, _undrained(levee.slope), settings)
+    status, reason = _verdict(section, levee, drained, undrained, settings.required_fs)
+    if section.water > section.values["crest_elevation"]:
+        reason += "; the water is above the crest, and is taken at the crest"
+    row |= {"status": status, "reason": reason, "fs_undrained": undrained[0].fs if undrained else math.nan}
+    if not drained:
+        return SlopeResult(row, levee)
+    return SlopeResult(
+        row | _described(drained, levee.slope, section.project.landside_sign), levee, drained[0]
     )
-    if slip is None:
-        return SlopeResult(row | {"reason": "no circle as deep as min_depth fits the section"}, levee)
-    center, radius = slip.circle.center(levee.slope)
-    row |= dict(
-        zip(
-            _RESULTS,
-            (
-                slip.spencer,
-                slip.bishop,
-                slip.inclination,
-                float(center.real) * project.landside_sign,
-                float(center.imag),
-                float(radius),
-            ),
-            strict=True,
-        )
-    )
-    outcomes = [
-        (
-            section.blanket_thickness > 0 and section.fs_under(toe_head) < 1,
-            verdict.FAILS,
-            "the blanket lifts at the toe, so a slide along its base may be worse than any circle",
-        ),
-        (
-            np.fmin(slip.spencer, slip.bishop if math.isnan(slip.spencer) else np.nan) < settings.required_fs,
-            verdict.FAILS,
-            "FS is below required_fs",
-        ),
-        (
-            math.isnan(slip.spencer),
-            verdict.NO_DATA,
-            "Spencer's method has no solution on the critical circle",
-        ),
-        (True, verdict.MEETS, "within the criterion"),
+
+
+def _search(levee: LeveeSlope, slope: Slope, settings: SlopeSettings) -> list[Slip]:
+    """Worst first. A slip may start under the river, and carry the whole levee."""
+    entries = levee.river_toe, 0.8 * levee.toe + 0.2 * levee.crest_edge
+    circles = worst_circles(slope, entries, levee.exits, settings.min_depth)
+    wedges = worst_wedges(slope, (levee.river_toe, levee.toe), levee.exits, settings.min_depth)
+    return sorted(circles + wedges, key=lambda slip: slip.rank)
+
+
+def _undrained(slope: Slope) -> Slope:
+    """Each soil that has a cu takes it, with phi = 0; sand stays drained."""
+    layers = [
+        (base, replace(soil, cohesion=cu, friction_angle=0.0) if (cu := soil.undrained_strength) else soil)
+        for base, soil in slope.layers
     ]
-    status, reason = next((status, reason) for holds, status, reason in outcomes if holds)
-    overtopped = "; the water is above the crest, and is taken at the crest" * bool(
-        section.water > section.values["crest_elevation"]
-    )
-    return SlopeResult(row | {"status": status, "reason": reason + overtopped}, levee, slip)
+    return replace(slope, layers=layers)
+
+
+def _surface(slip: Slip) -> str:
+    return "circle" if isinstance(slip.shape, Circle) else "wedge"
+
+
+def _described(slips: list[Slip], slope: Slope, landside_sign: float) -> dict[str, Any]:
+    worst = slips[0]
+    row = {"fs": worst.fs, "surface": _surface(worst), "side_force_angle": worst.inclination}
+    if circles := [slip for slip in slips if _surface(slip) == "circle"]:
+        row |= {"fs_circle": circles[0].fs, "fs_bishop": circles[0].simplified}
+    if wedges := [slip for slip in slips if _surface(slip) == "wedge"]:
+        row |= {"fs_wedge": wedges[0].fs}
+    if isinstance(worst.shape, Circle):
+        center, radius = worst.shape.center(slope)
+        row |= {
+            "center_offset": float(center.real) * landside_sign,
+            "center_elevation": float(center.imag),
+            "radius": float(radius),
+        }
+    return row
+
+
+def _where_blanket_lifts(section: Section, levee: LeveeSlope) -> float | None:
+    """The least distance from the toe at which it does."""
+    if not section.blanket_thickness > 0:
+        return None
+    x, heads = levee.head_x[1:], levee.head_y[1:] - section.ground
+    distances = x - levee.toe
+    fs = section.fs_under(heads)
+    # Without blanket_unit_weight there is no such FS, and the weights in [soils] decide.
+    base = np.full(len(x), section.ground - section.blanket_thickness)
+    outweighed = levee.slope.pore_pressure(x, base) > levee.slope.soil_stress(x, base)
+    lifts = np.where(np.isnan(fs), outweighed, fs < 1)
+    return float(distances[lifts][0]) if lifts.any() else None
+
+
+def _verdict(
+    section: Section, levee: LeveeSlope, drained: list[Slip], undrained: list[Slip], required_fs: float
+) -> tuple[str, str]:
+    if (distance := _where_blanket_lifts(section, levee)) is not None:
+        place = f"{distance:.0f} {section.project.units.length} from the toe" if distance else "at the toe"
+        return FAILS, f"the blanket lifts {place}, so a slide along its base may be worse than any found"
+    if not drained:
+        return NO_DATA, "no slip as deep as min_depth fits the section"
+    problems = [
+        *_shortfalls(drained, required_fs),
+        *((status, f"undrained, {reason}") for status, reason in _shortfalls(undrained, required_fs)),
+    ]
+    # Not asked of the undrained slips: with phi = 0 the simplified methods are exact, or low.
+    if not drained[0].solved:
+        problems.append((NO_DATA, _unsolved(drained[0])))
+    failures = [problem for problem in problems if problem[0] == FAILS]
+    return (failures or problems or [(MEETS, "within the criterion")])[0]
+
+
+def _shortfalls(slips: list[Slip], required_fs: float) -> Iterator[tuple[str, str]]:
+    for slip in slips:
+        if slip.fs >= required_fs:
+            continue
+        if slip.solved:
+            yield FAILS, "FS is below required_fs"
+        else:
+            # Bishop's FS is close to Spencer's. Janbu's runs low: it stops a pass, but shows no failure.
+            yield FAILS if _surface(slip) == "circle" else NO_DATA, _unsolved(slip)
+
+
+def _unsolved(slip: Slip) -> str:
+    method = "Bishop" if _surface(slip) == "circle" else "Janbu"
+    return f"Spencer's method has no solution on a {_surface(slip)} where {method}'s gives {slip.fs:.2f}"

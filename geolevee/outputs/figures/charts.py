@@ -168,18 +168,20 @@ def draw_slopes(project: Project, results: list[SlopeResult]) -> Figure:
             slope.layers[max(len(slope.layers) - 2, 0)][0] - np.ptp(surface) / 4,
         )
         if result.slip:
-            slip_x, slip_y = result.slip.circle.edges(slope)
-            axes.plot(slip_x, slip_y, color=palette.STATUS["fails"], linewidth=1.6, label="critical circle")
-            lowest = min(lowest, slip_y.min() - np.ptp(surface) / 4)
-        title = (
-            f"{row['station']}, {row['case']}, {'with' if row['wells'] else 'without'} wells: FS "
-            f"{row['fs']:.2f} (Bishop {row['fs_bishop']:.2f})"
-        )
+            slip = result.slip
+            axes.plot(slip.x, slip.y, color=palette.STATUS["fails"], linewidth=1.6, label="critical slip")
+            lowest = min(lowest, slip.y.min() - np.ptp(surface) / 4)
+        found = f"FS {row['fs']:.2f} on a {row['surface']}" if result.slip else "no FS"
+        if row["surface"] == "wedge" and np.isfinite(row["fs_circle"]):
+            found += f" (circles {row['fs_circle']:.2f})"
+        if np.isfinite(row["fs_undrained"]):
+            found += f", undrained {row['fs_undrained']:.2f}"
+        title = f"{row['station']}, {row['case']}, {'with' if row['wells'] else 'without'} wells: {found}"
         axes.set(
             title=title + ", assumed strengths" * bool(row["assumed"]),
             aspect="equal",
             xlim=(x[0], x[-1]),
-            ylim=(lowest, surface.max() + np.ptp(surface) / 4),
+            ylim=(lowest, max(surface.max(), levee.head_y.max()) + np.ptp(surface) / 4),
         )
         axes.set(
             xlabel=f"Landward of the centerline ({project.units.length})",
