@@ -83,3 +83,12 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if not names:
         return "There is none to choose from."
     return "Use one of: " + ", ".join(names[:30]) + (", ..." if len(names) > 30 else ".")
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """
+    >>> listed("abcd", most=2)
+    'a, b and 2 more'
+    """
+    texts = list(dict.fromkeys(map(str, names)))
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

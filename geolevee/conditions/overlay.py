@@ -1,5 +1,6 @@
 """All the conditions of a project, looked up by station and case, and cut into segments."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, Ints, Numeric, Texts
-from geolevee.conditions.registry import ALTERNATIVES, CONDITIONS, LABELS, QUANTITIES, stored
+from geolevee.conditions.registry import ALTERNATIVES, CONDITIONS, LABELS, LOG_DOUBT, QUANTITIES, stored
 from geolevee.conditions.tracks import LABEL_SEPARATOR, Track, combine, combine_labels
 from geolevee.errors import Findings
 from geolevee.stationing.stations import Stationing
@@ -37,6 +38,7 @@ class Conditions:
         self.rows: dict[Key, list[Track]] = defaultdict(list)  # as read
         self.from_borings: dict[str, Track] = {}  # its rows index boring_names
         self.boring_names: list[str] = []
+        self.log_doubts: list[str] = []  # what the values of log_doubt stand for
         self.source_names: list[str] = []
         self.texts: list[str] = []  # what the values of label tracks stand for
         self._tracks: dict[Key, Track] = {}
@@ -51,8 +53,8 @@ class Conditions:
                 else:
                     self._tracks[name, case] = combine_labels(tracks, self.texts)
 
-    def add_from_borings(self, tracks: dict[str, Track], names: list[str]) -> None:
-        self.from_borings, self.boring_names = tracks, names
+    def add_from_borings(self, tracks: dict[str, Track], names: list[str], doubts: list[str]) -> None:
+        self.from_borings, self.boring_names, self.log_doubts = tracks, names, doubts
         self.__dict__.pop("segments", None)
 
     def given(self, name: str) -> bool:
@@ -82,6 +84,12 @@ class Conditions:
     def at(self, case: str, measures: Floats, segment_starts: Floats | None = None) -> Values:
         """Every quantity at these measures. With ``segment_starts``, as seen from inside those segments."""
         return self._resolve(case, measures, segment_starts)[0]
+
+    def without_borings(self, case: str, measures: Floats) -> Values:
+        """What the tables and constants alone give: a log falls back on these for what it does not state."""
+        bare = copy.copy(self)
+        bare.from_borings = {}
+        return bare.at(case, measures)
 
     def labels(self, name: str, case: str, measures: Floats) -> Texts:
         """All the labels that hold at each measure, joined; None where there is none."""
@@ -167,8 +175,11 @@ class Conditions:
         looked_up: dict[tuple[int, int], tuple[Ints, Bools]] = {}  # columns of one table share their pieces
         values: Values = {}
         ranks: Values = {}
-        for name in QUANTITIES:
-            values[name], ranks[name] = np.float64(np.nan), -1
+        given = {key[0] for key in (*self.constants, *self._tracks)} | self.from_borings.keys() | _DEFAULTED
+        for name in (*QUANTITIES, *LOG_DOUBT):
+            values[name], ranks[name] = _NOT_GIVEN, -1
+            if name not in given:
+                continue
             for rank, layer in self._layers(name, case):
                 if not isinstance(layer, Track):
                     values[name], ranks[name] = np.float64(stored(CONDITIONS[name], layer)), rank
@@ -184,8 +195,9 @@ class Conditions:
         for group in ALTERNATIVES:
             for name in group:
                 _set_aside(values, ranks, name, [other for other in group if other != name])
-        # A transformed thickness belongs to the blanket that it was worked out for.
-        _set_aside(values, ranks, "uplift_thickness", ["blanket_thickness"], only_rank=_BORINGS)
+        # A log's transformed thickness, and its doubt, belong to the blanket that it gave.
+        for name in ("uplift_thickness", "log_doubt"):
+            _set_aside(values, ranks, name, ["blanket_thickness"], only_rank=_BORINGS)
         return values, ranks
 
     def _constant_place(self, rank: int, case: str) -> str:
@@ -213,6 +225,8 @@ class Conditions:
         )
 
 
+_DEFAULTED = {name for name, condition in CONDITIONS.items() if condition.default is not None}
+_NOT_GIVEN = np.float64(np.nan)
 _BORINGS = 2  # their rank among the layers
 
 
@@ -220,11 +234,18 @@ def _set_aside(
     values: Values, ranks: Values, name: str, rivals: Sequence[str], only_rank: int | None = None
 ) -> None:
     for rival in rivals:
+        if any(isinstance(ranks[one], int) and ranks[one] < 0 for one in (name, rival)):
+            continue  # not given anywhere, as most are not
         beaten = (ranks[name] >= 0) & (ranks[rival] > ranks[name])
         if only_rank is not None:
             beaten = beaten & (ranks[name] == only_rank)
         if np.any(beaten):
             values[name] = np.where(beaten, np.nan, values[name])
+
+
+def one_of(values: Values, index: Numeric) -> Values:
+    """The values at some of their places."""
+    return {name: value[index] if np.ndim(value) else value for name, value in values.items()}
 
 
 def readable(name: str, values: Numeric, count: int) -> Any:

@@ -39,7 +39,7 @@ _CONDITIONS = (
     Field(
         "crest_elevation",
         "length",
-        "Levee crest; water above it is a warning",
+        "Levee crest; the verdict says where the water is above it",
         aliases=("top_of_levee", "crown_elevation", "levee_crest_elevation"),
     ),
     _positive("levee_width", "length", "Base width, L2", aliases=("l2", "base_width", "levee_base_width")),
@@ -153,6 +153,8 @@ _CONDITIONS = (
     _from_zero("aquitard_thickness", "length", "The layer that the wall is keyed into"),
     Field("aquitard_continuous", "flag", "Whether that layer is continuous on the landside"),
     _from_zero("ditch_depth", "length", "Landside ditch", default=0.0),
+    _from_zero("ditch_offset", "length", "Landside toe to the ditch's near edge", default=0.0),
+    _positive("ditch_width", "length", "The ditch's top width; four times its depth if not given"),
     _from_zero("tailwater_depth", "length", "Depth of the ditch's water below the ground; dry if not given"),
     Field("piezometric_depth", "length", "Aquifer head as a depth below the ground, for `uplift` at borings"),
     _from_zero("fill_thickness", "length", "How much of the blanket is fill, for `bearing` and `piles`"),
@@ -164,6 +166,9 @@ _CONDITIONS = (
         most=100,
     ),
     _positive("max_gradient", "number", "Greatest exit gradient", most=10, aliases=("allowable_gradient",)),
+    Field("far_required_fs", "number", "What `required_fs` eases to at `far_distance`", least=1, most=100),
+    _positive("far_max_gradient", "number", "What `max_gradient` eases to at `far_distance`", most=10),
+    _positive("far_distance", "length", "From the toe to where the far criterion holds"),
     Field(
         "geomorphic_unit",
         "text",
@@ -181,6 +186,9 @@ LABELS = tuple(name for name in CONDITIONS if name not in QUANTITIES)
 UNCERTAIN = {name: condition for name, condition in CONDITIONS.items() if condition.dimension} | {
     "well_efficiency": _positive("well_efficiency", "number", "`efficiency` in [wells]", most=1)
 }
+
+# Only borings give these: which doubt a log leaves, and the zt and ic of the cover that could lift it.
+LOG_DOUBT = ("log_doubt", "doubted_thickness", "doubted_critical_gradient")
 
 # Ways of saying the same thing. The most specific one given is used, and the others are set aside.
 ALTERNATIVES = (

@@ -1,112 +1,167 @@
 """Blanket and aquifer conditions along the line, derived from the borings beside it."""
 
 import math
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats
+from geolevee.arrays import Floats, first_given
+from geolevee.conditions.overlay import Values, one_of
+from geolevee.conditions.registry import LOG_DOUBT
 from geolevee.conditions.tracks import Track
-from geolevee.ground.logs import cover_of
+from geolevee.ground.layering import layered_aquifer
+from geolevee.ground.logs import Reduction, kh_of, reduce_log
 from geolevee.physics import uplift
 from geolevee.project.model import Boring, Project
 from geolevee.stationing.stations import join_ranges
 
-_DERIVED = (
-    "blanket_thickness",
-    "uplift_thickness",
-    "blanket_kv",
-    "blanket_unit_weight",
-    "aquifer_thickness",
-    "aquifer_kh",
-)
+
+class Log(NamedTuple):
+    """A boring beside the line, read from the level of the landside toe down."""
+
+    boring: Boring
+    values: Values  # the conditions at its station, in the first design case
+    reduction: Reduction | str
+    in_levee: bool  # it may have been drilled through the levee
+
+    @property
+    def usable(self) -> bool:
+        """A log that stops short of any pervious soil says nothing; any other that cannot be reduced
+        is a doubt.
+        """
+        return any(layer.pervious for layer in self.boring.layers)
 
 
-def _beside_line(project: Project) -> list[Boring]:
-    """Borings near enough to speak for the line, and deep enough to show its blanket, in station order."""
+def logs_beside_line(project: Project) -> list[Log]:
+    """Those near enough to speak for the line, in station order and the nearest first."""
     assert project.boring_settings
     reach = project.boring_settings.max_offset or math.inf
     near = [b for b in project.borings if not math.isnan(b.measure) and not abs(b.offset) > reach]
-    return sorted(
-        (b for b in near if not isinstance(cover_of(b), str)), key=lambda b: (b.measure, abs(b.offset))
+    near.sort(key=lambda boring: (boring.measure, abs(boring.offset)))
+    everywhere = project.conditions.without_borings(
+        project.design_cases[0].name, np.array([b.measure for b in near])
     )
-
-
-def _log_conditions(boring: Boring, toe_elevation: float) -> list[float]:
-    """In the order of _DERIVED. Ground above the landside toe, such as the levee itself, is no blanket."""
-    whole = cover_of(boring)
-    assert not isinstance(whole, str)
-    stripped = float(np.fmax(boring.ground_elevation - toe_elevation, 0.0))
-    cover = whole.below(stripped)
-    kv = weight = math.nan
-    if cover.depth:
-        kv = (
-            cover.kv.min()
-            * cover.depth
-            / uplift.seepage_thickness(cover.thicknesses, np.nan_to_num(cover.kv, nan=1))
+    logs = []
+    for index, boring in enumerate(near):
+        values = one_of(everywhere, index)
+        # Ground above the landside toe, such as the levee itself, is no blanket.
+        cut = float(np.fmax(boring.ground_elevation - values["ground_elevation"], 0.0))
+        logs.append(
+            Log(boring, values, reduce_log(project, boring, values, cut), _in_levee(project, boring, values))
         )
-        weight = cover.unit_weight
-    below = [layer for layer in boring.layers if layer.top >= whole.depth - 1e-6]
-    # Thin tight seams do not end an aquifer: it runs to an aquitard, or to the last pervious layer logged.
-    seal = next((k for k, layer in enumerate(below) if layer.material.role == "aquitard"), len(below))
-    pervious = [layer for layer in below[:seal] if layer.material.role == "aquifer"]
-    thickness = kh = math.nan
-    parts = np.array([layer.bottom - layer.top for layer in pervious])
-    conductivities = np.array([layer.material.kh for layer in pervious], dtype=float)
-    unbroken = all(lower.top <= upper.bottom + 1e-6 for upper, lower in pairwise(below[: seal + 1]))
-    if pervious[-1] is below[-1] or not unbroken:  # the log does not show where the aquifer ends
-        kh = conductivities.max()
-    else:
-        thickness = pervious[-1].bottom - max(whole.depth, min(stripped, pervious[-1].bottom))
-        kh = parts @ conductivities / (pervious[-1].bottom - whole.depth)
-    return [cover.depth, cover.uplift_thickness, kv, weight, thickness, kh]
+    return logs
+
+
+def _in_levee(project: Project, boring: Boring, values: Values) -> bool:
+    toe = first_given(values["toe_offset"], values["levee_width"] / 2)
+    river_toe, landward = toe - values["levee_width"], project.landward(boring.offset)
+    if math.isnan(landward):
+        return not abs(boring.offset) >= max(toe, -river_toe)
+    return not (landward >= toe or landward <= river_toe)
+
+
+def _conditions_of(log: Log) -> dict[str, float]:
+    """What the log gives. The rest is left to the conditions under it."""
+    if isinstance(log.reduction, str):
+        return {}
+    blanket, aquifer, values = log.reduction.blanket, log.reduction.aquifer, log.values
+    found = {"blanket_thickness": blanket.depth, "uplift_thickness": blanket.uplift_thickness}
+    if blanket.depth:
+        found["blanket_kv"] = blanket.depth / blanket.resistance
+    if any(layer.material.unit_weight for layer in log.boring.layers) and blanket.depth:
+        found["blanket_unit_weight"] = blanket.unit_weight
+    kh = np.array([kh_of(layer, values) for layer in aquifer])
+    stated = any(layer.material.kh for layer in aquifer if layer.pervious) or not kh.all()
+    logged = (aquifer[-1].bottom if math.isfinite(aquifer[-1].bottom) else aquifer[-1].top) - blanket.depth
+    if log.reduction.shows_base:
+        mean = np.array([layer.bottom - layer.top for layer in aquifer]) @ kh / logged
+        return found | {"aquifer_thickness": logged, "aquifer_kh": mean if stated else math.nan}
+    # Too thin an aquifer errs unsafe, so the log can only overrule a thickness that it has already passed.
+    from_base = values["ground_elevation"] - blanket.depth - values["aquifer_base_elevation"]
+    if logged > first_given(values["aquifer_thickness"], from_base):
+        found["aquifer_thickness"] = logged
+    return found | {"aquifer_kh": kh.max() if stated else math.nan}
+
+
+def _doubt_of(project: Project, log: Log) -> tuple[str, float, float] | None:
+    """Why the log may mislead; and the zt and ic of a cover that lifts the doubt if it holds the river."""
+    reduction = log.reduction
+    if log.in_levee and math.isnan(log.boring.ground_elevation):
+        return "it has no ground_elevation, so the levee cannot be told from the blanket", 0.0, 0.0
+    if isinstance(reduction, str):
+        return reduction, 0.0, 0.0
+    if reduction.second_aquifer:
+        return reduction.second_aquifer, 0.0, 0.0
+    doubts = []
+    for doubt, cover in reduction.others:
+        weight = cover.unit_weight if cover.depth else math.nan
+        critical = np.nan_to_num(uplift.critical_gradient(weight, project.units.water_unit_weight))
+        doubts.append((doubt, cover.uplift_thickness, float(critical)))
+    return min(doubts, key=lambda doubt: doubt[1] * doubt[2], default=None)
+
+
+def _speaking(project: Project) -> list[Log]:
+    """One usable log for each station that has any."""
+    logs: list[Log] = []
+    for log in logs_beside_line(project):
+        left_out = f"boring {log.boring.name} is left out of the stratigraphy"
+        if not log.usable:
+            project.findings.warn(f"{left_out}: {log.reduction}.")
+        elif logs and logs[-1].boring.measure == log.boring.measure:
+            project.findings.warn(f"{left_out}: a nearer one shares its station.")
+        else:
+            logs.append(log)
+    return logs
 
 
 def derive_stratigraphy(project: Project) -> None:
     """Adds the borings' layer to the project's conditions."""
     settings, line = project.boring_settings, project.stationing
     assert settings
-    borings = _beside_line(project)
-    for boring in project.borings:
-        if isinstance(why := cover_of(boring), str):
-            project.findings.warn(f"boring {boring.name} is left out of the stratigraphy: {why}.")
-    measures, first = np.unique([boring.measure for boring in borings], return_index=True)
-    for index in sorted(set(range(len(borings))) - set(first)):
-        project.findings.warn(
-            f"boring {borings[index].name} is left out of the stratigraphy: a nearer one shares its station."
-        )
-    borings = [borings[index] for index in first]
-    if not borings:
+    logs = _speaking(project)
+    if not logs:
         project.findings.warn("no boring gives stratigraphy: none within `max_offset` reaches the aquifer.")
         return
-    toes = np.broadcast_to(
-        project.conditions.at(project.cases[0].name, measures)["ground_elevation"], len(measures)
-    )
-    values = np.array([_log_conditions(boring, toe) for boring, toe in zip(borings, toes, strict=True)])
     # Each boring speaks for the line halfway to its neighbours, but no further than max_distance.
+    measures = np.array([log.boring.measure for log in logs])
     halfway = np.concatenate([[line.start], (measures[1:] + measures[:-1]) / 2, [line.end]])
-    starts = np.concatenate([np.maximum(halfway[:-1], measures - settings.max_distance), measures])
-    ends = np.concatenate([measures, np.minimum(halfway[1:], measures + settings.max_distance)])
-    own = np.tile(np.arange(len(borings)), 2)
-    other = own
-    if settings.stratigraphy == "linear":
-        other = np.clip(own + np.repeat([-1, 1], len(borings)), 0, len(borings) - 1)
+    reach = (
+        np.maximum(halfway[:-1], measures - settings.max_distance),
+        np.minimum(halfway[1:], measures + settings.max_distance),
+    )
+    rows = [_conditions_of(log) for log in logs]
+    doubts: list[str] = []
+    for index, (log, row) in enumerate(zip(logs, rows, strict=True)):
+        if doubt := _doubt_of(project, log):
+            row |= dict(zip(LOG_DOUBT, (len(doubts), *doubt[1:]), strict=True))
+            doubts.append(f"boring {log.boring.name}: {doubt[0]}")
+        if not isinstance(log.reduction, str):
+            span = float(reach[0][index]), float(reach[1][index])
+            project.layered_aquifers += layered_aquifer(log.boring.name, span, log.reduction, log.values)
     tracks = {}
-    for name, column in zip(_DERIVED, values.T, strict=True):
-        partner = np.where(np.isnan(column[other]), own, other)
-        slope = (column[partner] - column[own]) / np.where(
-            partner == own, 1.0, measures[partner] - measures[own]
-        )
-        at_start, at_end = (column[own] + slope * (edge - measures[own]) for edge in (starts, ends))
-        track = Track(starts, ends, at_start, at_end, own, np.minimum(own, partner), np.maximum(own, partner))
-        keep = np.flatnonzero((ends > starts) & ~np.isnan(at_start))
-        if len(keep):
-            tracks[name] = track.take(keep[starts[keep].argsort()])
-    project.conditions.add_from_borings(tracks, [boring.name for boring in borings])
+    for name, column in pd.DataFrame(rows, dtype=float).items():
+        linear = settings.stratigraphy == "linear" and name not in LOG_DOUBT
+        if len((track := _track(column.to_numpy(), measures, reach, linear)).starts):
+            tracks[name] = track
+    project.conditions.add_from_borings(tracks, [log.boring.name for log in logs], doubts)
     if len(gaps := exploration_gaps(project)):
         spans = line.spans(gaps["from_measure"].to_numpy(), gaps["to_measure"].to_numpy())
         project.findings.warn(f"exploration gaps, which take nothing from the borings: {spans}.")
+
+
+def _track(column: Floats, measures: Floats, reach: tuple[Floats, Floats], linear: bool) -> Track:
+    """Two pieces for each boring, behind it and ahead; with ``linear``, each leans to that neighbour."""
+    count = len(measures)
+    starts, ends = np.concatenate([reach[0], measures]), np.concatenate([measures, reach[1]])
+    own = np.tile(np.arange(count), 2)
+    other = np.clip(own + np.repeat([-1, 1], count), 0, count - 1) if linear else own
+    partner = np.where(np.isnan(column[other]), own, other)
+    slope = (column[partner] - column[own]) / np.where(partner == own, 1.0, measures[partner] - measures[own])
+    at_start, at_end = (column[own] + slope * (edge - measures[own]) for edge in (starts, ends))
+    track = Track(starts, ends, at_start, at_end, own, np.minimum(own, partner), np.maximum(own, partner))
+    keep = np.flatnonzero((ends > starts) & ~np.isnan(at_start))
+    return track.take(keep[starts[keep].argsort()])
 
 
 def exploration_gaps(project: Project) -> pd.DataFrame:
@@ -115,7 +170,7 @@ def exploration_gaps(project: Project) -> pd.DataFrame:
         raise project.lacks("borings", "Add [borings] with `locations` and `layers`, and [materials].")
     project.require_line()
     line, reach = project.stationing, project.boring_settings.max_distance
-    measures: Floats = np.array([boring.measure for boring in _beside_line(project)])
+    measures: Floats = np.array([log.boring.measure for log in logs_beside_line(project) if log.usable])
     covered = join_ranges(measures - reach, measures + reach)
     starts, ends = np.append(line.start, covered[1]), np.append(covered[0], line.end)
     starts, ends = starts[ends > starts + line.tolerance], ends[ends > starts + line.tolerance]

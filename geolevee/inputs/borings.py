@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from geolevee.conditions.fields import Field
-from geolevee.errors import InputError, located, quoted, suggest
+from geolevee.errors import InputError, listed, located, quoted, suggest
 from geolevee.inputs import files
 from geolevee.inputs.headers import Schema
 from geolevee.inputs.positions import POSITION, positions
@@ -78,8 +78,7 @@ def read_borings(
         beyond := [str(name) for name, boring in borings.items() if math.isnan(boring.measure)]
     ):
         reader.findings.warn(
-            f"{table.source}: no station for {', '.join(beyond[:8])}: not located, or beyond an end of "
-            "the line."
+            f"{table.source}: no station for {listed(beyond)}: not located, or beyond an end of the line."
         )
     logs = settings.layers or (
         settings.locations if settings.locations.lower().endswith((".ags", ".xlsx")) else None

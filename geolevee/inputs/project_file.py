@@ -107,6 +107,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
         alignment=alignment,
         alignment_note=note,
         landside=line_settings.landside,
+        blocked_ends=(line_settings.start_boundary == "blocked", line_settings.end_boundary == "blocked"),
     )
     reader.line, reader.landside_sign = line, project.stated_landside_sign
     _read_constants(reader, project, document)

@@ -1,5 +1,7 @@
 """Tables about wells: those that exist, and what new ones cost."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -20,6 +22,8 @@ _WELLS = (
     *POSITION,
     Field("well", "text", aliases=("name", "well_id", "well_no", "id")),
     Field("depth", "length", least=0, above_least=True, aliases=("well_depth",)),
+    Field("screen_top_depth", "length", least=0),
+    Field("screen_bottom_depth", "length", least=0, above_least=True),
     Field("efficiency", "number", least=0, most=1),
 )
 
@@ -46,6 +50,9 @@ def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
                 index, None, "the well has no station, or lies beyond an end of the line. Mend or remove it."
             )
     columns = (where.measures, where.offsets, table.numbers("depth"), table.numbers("efficiency"))
+    tops, bottoms = table.numbers("screen_top_depth"), table.numbers("screen_bottom_depth")
+    for index in np.flatnonzero((tops >= np.fmin(bottoms, columns[2])) | (bottoms > columns[2])).tolist():
+        table.fault(index, None, "the screen must run down from its top, and end within the well's depth.")
     wells = []
     for index, label in enumerate(table.texts("well")):
         measure, offset, depth, efficiency = (float(column[index]) for column in columns)
@@ -56,7 +63,6 @@ def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
                 f"{offset:g} is not on the landside, which is the {project.landside}. Offsets are positive "
                 "to the right; or write LS.",
             )
-        wells.append(
-            Well(measure, offset, depth, efficiency, label or f"EX-{index + 1}", True, "existing well")
-        )
+        well = Well(measure, offset, depth, efficiency, label or f"EX-{index + 1}", True, "existing well")
+        wells.append(replace(well, screen_top=float(tops[index]), screen_bottom=float(bottoms[index])))
     return wells

@@ -55,15 +55,15 @@ def berm_heads(
     return head, share * head + rest
 
 
-def berm_thickness(levee_toe_head: Floats, uplift_thickness: Floats, gradient: float) -> Floats:
+def berm_thickness(levee_toe_head: Floats, uplift_thickness: Floats, gradient: Numeric) -> Floats:
     """t = (h0' - i zt) / (1 + i), from i = (h0' - t) / (zt + t) through blanket and berm."""
-    return (levee_toe_head - gradient * uplift_thickness) / (1 + gradient)
+    return np.asarray((levee_toe_head - gradient * uplift_thickness) / (1 + gradient))
 
 
 def size_berm(
     section: BermSection,
     blanket_at_levee: Floats,
-    gradients: tuple[float, float],
+    gradients: tuple[Numeric, Numeric],
     widths: tuple[Numeric, float],
     least_thickness: float,
     toe_thickness: float,

@@ -81,3 +81,11 @@ def width_with_partial_wall(levee_width: Numeric, aquifer_thickness: Numeric, wa
         complement = (opening / np.cosh(reach)) ** 2
         whole = np.where(reach > 20, reach + np.log(2 / opening), ellipkm1(complement))
         return 2 * aquifer_thickness * whole / ellipk(complement)
+
+
+def added_by_partial_wall(levee_width: Numeric, aquifer_thickness: Numeric, wall_depth: Numeric) -> Numeric:
+    """What the wall alone adds to L2. Case 8's width also holds entry and exit at a bare surface, which
+    x1 and x3 already stand for.
+    """
+    with_wall, without = (width_with_partial_wall(levee_width, aquifer_thickness, s) for s in (wall_depth, 0))
+    return with_wall - without

@@ -15,6 +15,7 @@ WHITE_CONSTANT = 0.25
 BEDDING_ANGLE = 37.0  # degrees
 REFERENCE_D70 = 2.08e-4  # m, the mean of the tests behind the rule
 VALID_D70 = (1.5e-4, 4.3e-4)
+HOLE_EXIT_FACTOR = 0.5  # the rule is for a plane exit, and gives about twice the critical head of a hole
 CRACK_FACTOR = 0.3  # head lost in the boil's shaft, for each unit of blanket
 
 

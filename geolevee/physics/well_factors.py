@@ -3,6 +3,8 @@
 ``thickness`` is everywhere the aquifer's D, stretched by sqrt(kh / kv) where it is anisotropic.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import k0
 
@@ -50,33 +52,61 @@ def well_factors(spacing: Numeric, radius: float, thickness: Numeric, penetratio
         factors[:, outside] += _line_series(spacing[outside], radius, deep, penetration[outside])
         factors[:, outside] -= _line_series(edge_spacing[outside], radius, deep, edge_penetration[outside])
     if (shallow := penetration < edge_penetration).any():
-        factors[:, shallow] += convergence(radius, thickness[shallow], penetration[shallow])
-        factors[:, shallow] -= convergence(radius, thickness[shallow], edge_penetration[shallow])
+        factors[:, shallow] += convergence(radius, thickness[shallow], Screen(0.0, penetration[shallow]))
+        factors[:, shallow] -= convergence(radius, thickness[shallow], Screen(0.0, edge_penetration[shallow]))
     # The table's logarithm overshoots where a/rw is small; no partial well beats a full one.
     return np.asarray(np.maximum(factors, full_penetration(spacing, radius)).reshape(2, *arrays[0].shape))
 
 
-def convergence(distance: Numeric, thickness: Numeric, penetration: Numeric, other: Numeric = None) -> Floats:
-    """Drawdown beyond the depth average, over Q / (kh D), at a distance from a partly penetrating well.
+class Screen(NamedTuple):
+    """Its top and bottom, as shares of the aquifer's thickness from the underside of the blanket."""
 
-    sum c_n c'_n K0(n pi r / D) / pi, with c_n = sin(n pi p) / (n pi p) for uniform inflow along the screen.
-    It is averaged over a screen of penetration ``other``: by default the well's own, and 0 for the
-    underside of the blanket.
+    top: Numeric
+    bottom: Numeric
+
+    def take(self, index: Numeric) -> "Screen":
+        return Screen(self.top[index], self.bottom[index])
+
+
+UNDER_BLANKET = Screen(0.0, 0.0)
+
+
+def _modes(n: Numeric, top: Floats, bottom: Floats) -> Numeric:
+    """c_n = (sin(n pi b) - sin(n pi t)) / (n pi (b - t)), in a form that holds for b = t too."""
+    middle, half = (top + bottom)[:, None] / 2, (bottom - top)[:, None] / 2
+    return np.cos(np.pi * n * middle) * np.sinc(n * half)
+
+
+def convergence(distance: Numeric, thickness: Numeric, screen: Screen, felt: Screen | None = None) -> Floats:
+    """Drawdown beyond the depth average, over Q / (kh D), at a distance from a partly screened well.
+
+    sum c_n c'_n K0(n pi r / D) / pi, for uniform inflow along the screen. It is averaged over the
+    depths ``felt``: by default the well's own screen.
     """
-    other = penetration if other is None else other
     with np.errstate(divide="ignore"):
         step = np.atleast_1d(np.divide(np.pi * distance, thickness))
-    step, first, second = np.broadcast_arrays(step, penetration, other)
-    total = np.zeros(step.shape)
-    live = np.flatnonzero((first < 1) & (second < 1) & (step < NEGLIGIBLE_ARGUMENT) & (step > 0))
-    done = 0
+    step, *ends = np.broadcast_arrays(step, *screen, *(felt or screen))
+    partial = (ends[1] - ends[0] < 1) & (ends[3] - ends[2] < 1)
+    live = np.flatnonzero(partial & (step < NEGLIGIBLE_ARGUMENT) & (step > 0))
+    # Many wells share a screen, so each distinct one has its c_n worked out once.
+    screens, which = np.unique(
+        [ends[0][live] + 1j * ends[1][live], ends[2][live] + 1j * ends[3][live]], return_inverse=True
+    )
+    total, which, done = np.zeros(step.shape), which.reshape(2, -1), 0
     while len(live) and done < _MOST_TERMS:
         n = np.arange(done + 1, done + 2 + done // 2)
-        weights = np.sinc(n * first[live, None]) * np.sinc(n * second[live, None])
-        total[live] += (weights * k0(n * step[live, None])).sum(axis=1)
+        modes = _modes(n, screens.real, screens.imag)
+        total[live] += (modes[which[0]] * modes[which[1]] * k0(n * step[live, None])).sum(axis=1)
         done = int(n[-1])
-        live = live[(done + 1) * step[live] < NEGLIGIBLE_ARGUMENT]
+        more = (done + 1) * step[live] < NEGLIGIBLE_ARGUMENT
+        live, which = live[more], which[:, more]
     return total / np.pi
+
+
+def under_blanket_curves(distances: Floats, screens: Screen) -> Floats:
+    """``convergence`` under the blanket, for each screen (rows) at each distance over D (columns)."""
+    n = np.arange(1, min(int(NEGLIGIBLE_ARGUMENT / np.pi / distances.min()), _MOST_TERMS) + 1)
+    return np.asarray(_modes(n, *screens) @ k0(np.pi * np.outer(n, distances)) / np.pi)
 
 
 def _tabulated(shape: Floats, penetration: Floats, slenderness: Floats) -> Floats:
@@ -98,7 +128,8 @@ def _line_series(spacing: Floats, radius: float, thickness: Floats, penetration:
     """The factors by series, leaving out the well's own convergence, which does not depend on spacing."""
     factors = np.array(full_penetration(spacing, radius))
     neighbours = int(NEGLIGIBLE_ARGUMENT / np.pi * (thickness / spacing).max() + 0.5)
+    screen = Screen(0.0, penetration)
     for j in range(1, neighbours + 1):
-        factors += 2 * convergence(j * spacing, thickness, penetration)
-        factors[1] -= 2 * convergence((j - 0.5) * spacing, thickness, penetration, 0.0)
+        factors += 2 * convergence(j * spacing, thickness, screen)
+        factors[1] -= 2 * convergence((j - 0.5) * spacing, thickness, screen, UNDER_BLANKET)
     return factors

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geolevee.arrays import Floats, Numeric
-from geolevee.physics.well_factors import convergence, well_factors
+from geolevee.physics.well_factors import Screen, convergence, well_factors
 
 _SECONDS_A_DAY = 86400.0
 _GRAVITY = 9.80665  # m/s2
@@ -24,7 +24,6 @@ class WellBuild:
     radius: float  # rw, effective
     screen_diameter: float
     entrance_loss: float
-    outlet_depth: float  # below the landside ground
     metres: float  # in one unit of length
 
     def pipe_losses(self, flow: Numeric, depth: Numeric) -> Numeric:
@@ -47,6 +46,7 @@ class WellSection:
     stretched_thickness: Numeric  # D sqrt(kh / kv)
     penetration: Numeric  # W/D
     depth: Numeric
+    outlet_depth: Numeric  # the level that the wells discharge at, below the landside ground
 
     @property
     def drainage(self) -> Numeric:
@@ -70,7 +70,9 @@ def lone_well_factor(
     """Drawdown over Q / (kh D) in one clean well at S from the river: ln(2 S / rw) / (2 pi)
     plus its convergence.
     """
-    return np.log(2 * source_distance / radius) / (2 * np.pi) + convergence(radius, thickness, penetration)
+    return np.log(2 * source_distance / radius) / (2 * np.pi) + convergence(
+        radius, thickness, Screen(0.0, penetration)
+    )
 
 
 def clogging_factor(efficiency: Numeric, lone_factor: Numeric) -> Numeric:
@@ -89,11 +91,11 @@ def line_heads(
     Losses are not taken off h, which errs safe.
     """
     average, midway = well_factors(spacing, build.radius, section.stretched_thickness, section.penetration)
-    driving = np.maximum(section.net_head / section.drainage + build.outlet_depth, 0.0)
+    driving = np.maximum(section.net_head / section.drainage + section.outlet_depth, 0.0)
     drawdown = driving / (section.source_distance / section.drainage / spacing + average + clogging)
     flow = drawdown * section.transmissivity
     losses = build.entrance_loss + build.pipe_losses(flow, section.depth) + drawdown * clogging
-    head = losses - build.outlet_depth + drawdown * np.maximum(average, midway)
+    head = losses - section.outlet_depth + drawdown * np.maximum(average, midway)
     return LineHeads(flow, average, midway, drawdown * midway, drawdown * average, losses, head)
 
 

@@ -29,6 +29,22 @@ class Layer:
     name: str
     material: settings.Material
 
+    @property
+    def pervious(self) -> bool:
+        return self.material.role == "aquifer"
+
+
+@dataclass(frozen=True)
+class LayeredAquifer:
+    """What a boring shows inside the aquifer, for the measures that it speaks for."""
+
+    boring: str
+    start: float
+    end: float
+    bottoms: Floats  # depths under the blanket
+    kh: Floats  # 0 in a tight layer
+    kv: Floats
+
 
 @dataclass(frozen=True)
 class Boring:
@@ -55,6 +71,8 @@ class Well:
     reason: str = ""
     spacing: float = math.nan
     segment: int = -1  # whose conditions it takes, where it stands on the end of a run
+    screen_top: float = math.nan  # depths; NaN: as a new well is screened
+    screen_bottom: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -80,6 +98,7 @@ class Project:
     alignment: Alignment | None = None
     alignment_note: str = ""  # what the file says of its own origin
     landside: str | None = None
+    blocked_ends: tuple[bool, bool] = (False, False)  # at the start, at the end
     polygons: list[tuple[str, Any]] = field(
         default_factory=list
     )  # geomorphic unit, shape in the working system
@@ -88,6 +107,7 @@ class Project:
     existing_wells: list[Well] = field(default_factory=list)
     boring_settings: settings.BoringSettings | None = None
     borings: list[Boring] = field(default_factory=list)
+    layered_aquifers: list[LayeredAquifer] = field(default_factory=list)  # in station order
     filter: settings.FilterSettings | None = None
     base_soils: list[Gradation] = field(default_factory=list)
     filter_products: list[Gradation] = field(default_factory=list)
@@ -161,6 +181,15 @@ class Project:
     def require_aquifer_kh(self) -> None:
         if not self.conditions.given("aquifer_kh"):
             raise self.lacks("aquifer_kh", "Wells need it: add it to [conditions] or to a table.")
+
+    def require_spreads(self) -> settings.ReliabilitySettings:
+        if self.reliability is None or not self.spreads:
+            raise self.lacks(
+                "uncertain conditions",
+                "Add [uncertainty], with lines like "
+                'blanket_thickness = { distribution = "normal", cov = 0.15 }.',
+            )
+        return self.reliability
 
     def require_wells(self) -> settings.WellSettings:
         if self.wells is None:

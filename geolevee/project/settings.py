@@ -43,6 +43,13 @@ class AlignmentSettings:
         "text", "The two attributes that hold each feature's start and end measure", many=True
     )
     snap: float = positive("length", "Ends of pieces this close are joined", 0.1, most=100)
+    start_boundary: str = key(
+        "choice",
+        "Before the start, the first ground goes on without wells; or no water crosses",
+        "infinite",
+        choices=("infinite", "blocked"),
+    )
+    end_boundary: str = key("choice", "The same, past the end", "infinite", choices=("infinite", "blocked"))
 
 
 @dataclass(frozen=True)
@@ -60,11 +67,21 @@ class SeepageSettings:
     min_aquitard_thickness: float = positive("length", "Least aquitard that a wall can be keyed into", 3.0)
     partial_cutoff: bool = key("flag", "Credit hanging walls that have a `cutoff_depth` (case 8)", False)
     required_piping_fs: float = key("number", "Least FS against backward erosion", 1.5, least=1)
+    piping_factor: float = positive(
+        "number", "Multiplies Sellmeijer's critical head; about 0.5 for a hole through a blanket", 1.0, most=2
+    )
+    landward_limit: float | None = key("length", "Judge no further than this from the toe", least=0)
 
 
 @dataclass(frozen=True)
 class WellSettings:
     radius: float = positive("length", "Effective radius, rw", required=True, most=10)
+    method: str = key(
+        "choice",
+        "The rule's layout, changed until it passes in plan view; the rule's, unproved; or the cheapest",
+        "mended",
+        choices=("mended", "rule", "optimized"),
+    )
     depths: list[float] | None = positive(
         "length", "Candidate depths; full penetration if not given", many=True, most=2000
     )
@@ -74,7 +91,14 @@ class WellSettings:
     screen_open_area: float = positive(
         "number", "Open share of the screen's surface; the default is low for slotted pipe", 0.05, most=1
     )
-    outlet_depth: float = key("length", "Outlet below the landside ground", 0.0, least=-50, most=100)
+    outlet_depth: float = key(
+        "length",
+        "Outlet below the landside ground; the tailwater drowns it unless `pumped`",
+        0.0,
+        least=-50,
+        most=100,
+    )
+    pumped: bool = key("flag", "Pumps hold the outlet down where the tailwater would drown it", False)
     entrance_loss: float = key("length", "Head lost in the filter and screen", 0.0, least=0, most=100)
     efficiency: float = positive("number", "Specific capacity as a share of a clean well's", 1.0, most=1)
     offset: float | None = key(
@@ -232,5 +256,5 @@ class SlopeSettings:
     required_fs: float = key("number", "Least FS in steady seepage", 1.4, least=1)
     min_depth: float = positive("length", "Shallower slips are not searched", 3.0)
     ditch_side_slope: float = positive(
-        "number", "Run over rise of the sides of a ditch, taken as a V from the toe", 2.0
+        "number", "Run over rise of a ditch's sides; without `ditch_width` it is a V", 2.0
     )

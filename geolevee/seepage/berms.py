@@ -6,9 +6,11 @@ import pandas as pd
 from geolevee.arrays import Floats
 from geolevee.physics.berm import BermSection, berm_heads, size_berm
 from geolevee.project.model import Project
-from geolevee.seepage import verdict
+from geolevee.seepage import rating
 from geolevee.seepage.section import Section
 
+_MESH_NOISE = 0.005  # a smaller rise over blanket theory is within the plan view's own error
+_NO_PLAN_VIEW = "the plan view has no result here"
 _COLUMNS = [
     "case",
     "from_station",
@@ -19,27 +21,50 @@ _COLUMNS = [
     "toe_head",
     "gradient",
     "berm_toe_gradient",
+    "berm_toe_fs",
+    "status",
     "reason",
     "design_case",
 ]
 
 
-def size_berms(project: Project, evaluation: pd.DataFrame) -> pd.DataFrame:
-    """A row for each failing segment and case: the greatest width and thickness that any
-    point in it needs.
+def size_berms(project: Project, evaluation: pd.DataFrame, rays: pd.DataFrame) -> pd.DataFrame:
+    """A row for each failing segment and case: the greatest width and thickness that any point in it needs.
+
+    ``rays`` are the plan view's results without wells. A design case's gaps in the data have rows too.
     """
     tables = []
-    for case, rows in evaluation[evaluation["status"] == verdict.FAILS].groupby("case", sort=False):
-        starts = rows["from_measure"].to_numpy()
-        samples = np.column_stack(
-            [rows["worst_measure"], np.linspace(starts, rows["to_measure"].to_numpy(), 5, axis=1)]
+    for case, rows in evaluation.groupby("case", sort=False):
+        in_plan = rays[rays["case"] == case].groupby("segment")
+        fails_in_plan, unknown_in_plan = (
+            in_plan["status"].agg(lambda statuses, one=one: one in set(statuses)).to_numpy(dtype=bool)
+            for one in (rating.FAILS, rating.NO_DATA)
         )
-        section = Section.at(project, case, samples.ravel(), np.repeat(starts, samples.shape[1]))
-        tables.append(rows.assign(**_size(project, section, samples.shape)))
-    return pd.concat(tables, ignore_index=True)[_COLUMNS] if tables else pd.DataFrame(columns=_COLUMNS)
+        unknown = rows["status"] == rating.NO_DATA
+        wanted = ((rows["status"] == rating.FAILS) | fails_in_plan) & ~unknown
+        if (gaps := (unknown | unknown_in_plan) & ~wanted & rows["design_case"]).any():
+            why = rows["reason"].where(unknown, _NO_PLAN_VIEW)
+            tables.append(
+                rows.loc[gaps, [*_COLUMNS[:3], "design_case"]].assign(status=rating.NO_DATA, reason=why[gaps])
+            )
+        if wanted.any():
+            rows, highest = rows[wanted], in_plan["head_elevation"].max().to_numpy()[wanted]
+            starts = rows["from_measure"].to_numpy()
+            samples = np.column_stack(
+                [rows["worst_measure"], np.linspace(starts, rows["to_measure"].to_numpy(), 5, axis=1)]
+            )
+            section = Section.at(project, case, samples.ravel(), np.repeat(starts, samples.shape[1]))
+            sized = rows.assign(**_size(project, section, samples.shape, highest))
+            unproved = unknown_in_plan[wanted] & (sized["status"] == rating.MEETS)
+            sized.loc[unproved, ["status", "reason"]] = rating.NO_DATA, _NO_PLAN_VIEW
+            tables.append(sized)
+    if not tables:
+        return pd.DataFrame(columns=_COLUMNS)
+    return pd.concat(tables).sort_index().reset_index(drop=True).reindex(columns=_COLUMNS)
 
 
-def _size(project: Project, section: Section, shape: tuple[int, ...]) -> dict[str, object]:
+def _size(project: Project, section: Section, shape: tuple[int, ...], highest: Floats) -> dict[str, object]:
+    """``highest`` is each segment's highest head elevation at the toe, in plan view."""
     settings = project.berm
 
     def each(value: Floats) -> Floats:
@@ -48,40 +73,65 @@ def _size(project: Project, section: Section, shape: tuple[int, ...]) -> dict[st
     def greatest(value: Floats) -> Floats:
         return np.asarray(each(value).reshape(shape).max(axis=1))
 
+    # Where the plan view finds more head than blanket theory, as inside a bend, the river is raised to match.
+    in_theory = greatest(section.toe_head)
+    beyond_theory = np.fmax(highest - greatest(section.ground + section.toe_head), 0)
+    rise = np.divide(beyond_theory, in_theory, out=np.zeros(shape[0]), where=in_theory > 0)
+    rise = np.where(rise > _MESH_NOISE, rise, 0.0)
     # The berm buries a ditch at the levee toe; the ditch is taken to be dug again at the berm toe.
-    blanket_at_levee = each(section.uplift_thickness + section.values["ditch_depth"])
+    at_levee, at_berm_toe = section.cover_at(0.0, dug=False), section.cover_at(0.0, dug=True)
+    blanket_at_levee = each(at_levee.thickness)
     berm = BermSection(
-        net_head=each(section.net_head),
+        net_head=each(section.net_head) * (1 + np.repeat(rise, shape[1])),
         source_distance=each(section.source_distance),
         leakage=each(section.landside_leakage),
         landside_length=each(section.landside_length),
         blocked=each(section.landside_blocked),
         blanket_thickness=each(section.blanket_thickness),
-        uplift_thickness=each(section.uplift_thickness),
-        tailwater=each(section.tailwater),
+        uplift_thickness=each(at_berm_toe.thickness),
+        tailwater=each(at_berm_toe.tailwater),
         kv_ratio=settings.kv_ratio,
     )
     narrowest = (
         4 * np.maximum(berm.net_head, 0) if settings.min_width is None else each(np.array(settings.min_width))
     )
-    gradients, widths = (
-        (settings.levee_toe_gradient, settings.berm_toe_gradient),
-        (narrowest, settings.max_width),
+    # A light blanket lifts below the usual gradients: the levee toe keeps the project's criterion, and the
+    # berm toe an FS of at least 1.
+    gradients = (
+        np.fmin(settings.levee_toe_gradient, at_levee.allowable_gradient),
+        np.fmin(settings.berm_toe_gradient, at_berm_toe.critical_gradient),
     )
+    widths = narrowest, settings.max_width
     least = max(settings.min_thickness, settings.toe_thickness)
     width, thickness = map(
         greatest, size_berm(berm, blanket_at_levee, gradients, widths, least, settings.toe_thickness)
     )
     built_width, built_thickness = np.repeat(width, shape[1]), np.repeat(thickness, shape[1])
     inner, outer = berm_heads(berm, built_width, built_thickness, settings.toe_thickness)
-    reason = np.select(
-        [greatest(section.uplift_thickness <= 0), np.isnan(width), width <= greatest(narrowest)],
-        [
+    unweighed = np.isnan(greatest(at_berm_toe.critical_gradient))
+    outcomes = [
+        (
+            greatest(at_berm_toe.thickness <= 0),
+            rating.FAILS,
             "no berm works while the ditch cuts through the blanket",
+        ),
+        (
+            np.isnan(width),
+            rating.FAILS,
             "no berm within max_width brings the gradient at its toe down far enough",
-            "min_width sets the width",
-        ],
-        "the gradient at the berm toe sets the width",
+        ),
+        (unweighed, rating.NO_DATA, "missing blanket_unit_weight, so the blanket may lift at the berm toe"),
+        (width <= greatest(narrowest), rating.MEETS, "min_width sets the width"),
+        (
+            greatest(at_berm_toe.critical_gradient < settings.berm_toe_gradient),
+            rating.MEETS,
+            "the blanket's weight sets the width: FS is 1 at the berm toe",
+        ),
+        (np.ones(shape[0], dtype=bool), rating.MEETS, "the gradient at the berm toe sets the width"),
+    ]
+    status, reason = (
+        np.select([outcome[0] for outcome in outcomes], [outcome[k] for outcome in outcomes], "")
+        for k in (1, 2)
     )
     return {
         "width": width,
@@ -89,6 +139,8 @@ def _size(project: Project, section: Section, shape: tuple[int, ...]) -> dict[st
         "area": width * (thickness + settings.toe_thickness) / 2,
         "toe_head": greatest(inner),
         "gradient": greatest((inner - built_thickness) / (blanket_at_levee + built_thickness)),
-        "berm_toe_gradient": greatest(section.gradient_under(outer)),
+        "berm_toe_gradient": greatest(at_berm_toe.gradient_under(outer)),
+        "berm_toe_fs": -greatest(-at_berm_toe.fs_under(outer)),
+        "status": status,
         "reason": reason,
     }

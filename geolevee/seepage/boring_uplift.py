@@ -1,22 +1,25 @@
 """Uplift at each boring, under the ground or an excavation, and the deepest cut that is safe."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import first_given
-from geolevee.ground.logs import Cover, cover_of
+from geolevee.arrays import Floats, first_given
+from geolevee.ground.cover import Cover, criterion_at, ditch_water, in_ditch
+from geolevee.ground.logs import Blanket, reduce_log
 from geolevee.physics import uplift
-from geolevee.project.model import Boring, Project
-from geolevee.seepage import verdict
+from geolevee.project.model import Boring, Case, Project
+from geolevee.seepage import rating
 from geolevee.seepage.section import Section
 
 _NUMBERS = (
     "ground_elevation",
     "excavation_elevation",
     "head_elevation",
+    "allowable_head_elevation",
     "blanket_left",
     "transformed_thickness",
     "gradient",
@@ -28,89 +31,137 @@ _NUMBERS = (
 )
 
 
-def boring_uplift(project: Project) -> pd.DataFrame:
+def boring_sections(project: Project, case: str) -> Section:
+    """The conditions at each boring, apart from what the borings themselves give."""
+    measures = np.array([boring.measure for boring in project.borings])
+    return Section(project, project.conditions.without_borings(case, measures))
+
+
+def distances_from_toe(sections: Section) -> Floats:
+    """Of each boring, landward; NaN where its place, or which side is landward, is not known."""
+    project = sections.project
+    offsets = np.array([math.nan if math.isnan(b.measure) else b.offset for b in project.borings])
+    distances = project.landward(offsets) - sections.toe_offset
+    # Within the toe's own offset, it is not landward of the toe on either side.
+    distances = np.where(np.isnan(distances) & (np.abs(offsets) < sections.toe_offset), -math.inf, distances)
+    return np.where(np.abs(distances) < project.units.feet(0.05), 0.0, distances)
+
+
+def boring_uplift(project: Project, case: Case, flood_heads: Floats | None = None) -> pd.DataFrame:
+    """``flood_heads`` are the plan view's head elevations at the borings, NaN where it gives none."""
     if not project.borings:
         raise project.lacks("borings", "Add [borings] with `locations` and `layers`, and [materials].")
-    rows = []
-    measures = np.array([boring.measure for boring in project.borings])
-    stations = project.stationing.known_labels(measures)
-    for case in project.cases:
-        sections = Section.at(project, case.name, measures)
-        for index, boring in enumerate(project.borings):
-            row = {
-                "boring": boring.name,
-                "case": case.name,
-                "station": stations[index],
-                "offset": boring.offset,
-            }
-            row |= dict.fromkeys(_NUMBERS, math.nan) | _judge(boring, sections.take(index))
-            rows.append(row | {"design_case": case.design})
+    sections, rows = boring_sections(project, case.name), []
+    stations = project.stationing.known_labels(np.array([boring.measure for boring in project.borings]))
+    limit = math.inf if project.seepage.landward_limit is None else project.seepage.landward_limit
+    for index, (boring, distance) in enumerate(
+        zip(project.borings, distances_from_toe(sections), strict=True)
+    ):
+        section = sections.take(index)
+        row = {"boring": boring.name, "case": case.name, "station": stations[index], "offset": boring.offset}
+        row |= dict.fromkeys(_NUMBERS, math.nan)
+        row |= _judge(boring, section, distance, math.nan if flood_heads is None else flood_heads[index])
+        asked = not (
+            math.isnan(boring.excavation_elevation) and np.isnan(section.values["piezometric_depth"])
+        )
+        in_verdict = asked or not project.has_levee or not (distance < 0 or distance > limit)
+        rows.append(row | {"in_verdict": in_verdict, "design_case": case.design})
     return pd.DataFrame(rows)
 
 
-def _head_elevation(boring: Boring, section: Section, ground: float) -> float:
-    """From ``piezometric_depth``; without it, from the levee's underseepage at the boring's offset."""
-    landward = section.project.landward(boring.offset) - section.toe_offset
-    from_river = np.where(section.cut_off, np.nan, section.ground + section.head_landward(landward))
-    return float(first_given(ground - section.values["piezometric_depth"], from_river))
+def cover_under(blanket: Blanket, section: Section, distance: float, water_depth: float = 0.0) -> Cover:
+    """A logged blanket as cover, under the criterion at this distance from the toe."""
+    weight = blanket.unit_weight if blanket.depth else math.nan
+    return Cover(
+        blanket.uplift_thickness,
+        water_depth,
+        uplift.critical_gradient(weight, section.project.units.water_unit_weight),
+        *criterion_at(section.values, distance),
+    )
 
 
-def _judge(boring: Boring, section: Section) -> dict[str, Any]:
-    water = section.project.units.water_unit_weight
+def _why_no_head(boring: Boring, section: Section, distance: float, flood_head: float) -> str | None:
+    project = section.project
+    if math.isnan(boring.measure) and project.has_levee:
+        return "the boring has no station: it is not located, or lies beyond an end of the line"
+    measured = not np.isnan(section.values["piezometric_depth"])
+    if not project.has_levee or distance < 0:
+        return None if measured else "missing piezometric_depth, and no underseepage head reaches this offset"
+    if math.isnan(boring.offset):
+        return "the boring has no offset"
+    if project.landside is None:
+        return "missing `landside` in [alignment], which says where the boring's offset lies"
+    return (
+        "the plan view has no head here, for want of data at this station" if math.isnan(flood_head) else None
+    )
+
+
+def _judge(boring: Boring, section: Section, distance: float, flood_head: float) -> dict[str, Any]:
+    values, water = section.values, section.project.units.water_unit_weight
     ground = float(first_given(boring.ground_elevation, section.ground))
-    floor = min(float(first_given(boring.excavation_elevation, ground)), ground)
-    head = _head_elevation(boring, section, ground)
+    floor, tailwater = float(np.fmin(boring.excavation_elevation, ground)), boring.tailwater_elevation
+    if in_ditch(values, distance):
+        floor = float(np.fmin(floor, section.ground - values["ditch_depth"]))
+        tailwater = first_given(tailwater, section.ground + ditch_water(values))
+    # A measured level may be a dry season's, so it never stands in for the flood's.
+    head = float(np.fmax(ground - values["piezometric_depth"], flood_head))
     row: dict[str, Any] = {"ground_elevation": ground, "excavation_elevation": floor, "head_elevation": head}
 
     def outcome(status: str, reason: str) -> dict[str, Any]:
         return row | {"status": status, "reason": reason}
 
-    cover = cover_of(boring, float(section.values["blanket_unit_weight"]))
-    if isinstance(cover, str):
-        return outcome(verdict.NO_DATA, cover)
-    if not cover.depth:
-        return outcome(verdict.NO_DATA, "no blanket, so no uplift: piping needs its own check")
+    log = reduce_log(section.project, boring, values)
+    if isinstance(log, str):
+        return outcome(rating.NO_DATA, log)
+    blanket = log.blanket
+    if not blanket.depth:
+        return outcome(rating.NO_DATA, "no blanket, so no uplift: piping needs its own check")
     if math.isnan(ground):
-        return outcome(verdict.NO_DATA, "missing ground_elevation")
-    if math.isnan(head):
-        return outcome(
-            verdict.NO_DATA, "missing piezometric_depth, and no underseepage head reaches this offset"
-        )
-    if np.isnan(cover.unit_weights).any():
-        return outcome(verdict.NO_DATA, "missing blanket_unit_weight")
+        return outcome(rating.NO_DATA, "missing ground_elevation")
+    if why := _why_no_head(boring, section, distance, flood_head):
+        return outcome(rating.NO_DATA, why)
+    if np.isnan(blanket.unit_weights).any():
+        return outcome(rating.NO_DATA, "missing blanket_unit_weight")
 
-    def used(cut: float, tailwater: float) -> float:
-        left = cover.below(cut)
-        critical = uplift.critical_gradient(left.unit_weight, water)
-        allowed = uplift.allowable_gradient(critical, section.required_fs, section.values["max_gradient"])
-        return float(uplift.exit_gradient(head, tailwater, left.uplift_thickness) / allowed)
+    def holds(above: Blanket, under: float, cut: float, water_depth: float = 0.0) -> bool:
+        cover = cover_under(above.below(cut), section, distance, water_depth)
+        return bool(cover.utilization(under - (ground - cut)) <= rating.ROUNDING)
 
-    deepest = _deepest_cut(cover, lambda cut: used(cut, ground - cut) <= 1)
+    # A sand that is not the aquifer may carry anything up to the river's own level.
+    highest = float(np.fmax(head, section.water if distance >= 0 else math.nan))
+    covers = [(blanket, head), *((other.cover, highest) for other in log.others)]
+    deepest = _deepest_cut(blanket, lambda cut: all(holds(*cover, cut) for cover in covers))
     row |= {"deepest_cut": deepest, "lowest_excavation_elevation": ground - deepest}
-    left = cover.below(ground - floor)
+    left, water_depth = blanket.below(ground - floor), float(np.fmax(tailwater - floor, 0.0))
     row |= {"blanket_left": left.depth, "transformed_thickness": left.uplift_thickness}
     if not left.depth:
-        return outcome(verdict.FAILS, "the excavation cuts through the whole blanket")
-    tailwater = float(np.fmax(boring.tailwater_elevation, floor))
-    gradient = float(uplift.exit_gradient(head, tailwater, left.uplift_thickness))
-    critical = uplift.critical_gradient(left.unit_weight, water)
-    weight, pressure_head = left.weight + water * (tailwater - floor), head - (ground - cover.depth)
-    heave = float(uplift.heave_safety_factor(weight, pressure_head, water))
-    row |= {"gradient": gradient, "critical_gradient": critical, "fs_heave": heave}
-    row["fs"] = float(uplift.safety_factor(critical, gradient))
-    if used(ground - floor, tailwater) > verdict.ROUNDING:
-        return outcome(verdict.FAILS, "the gradient is above the allowable one")
-    return outcome(verdict.MEETS, "within the criterion")
+        return outcome(rating.FAILS, "the excavation cuts through the whole blanket")
+    cover, pressure_head = cover_under(left, section, distance, water_depth), head - (ground - blanket.depth)
+    row |= {
+        "allowable_head_elevation": floor + float(cover.allowable_head),
+        "gradient": float(cover.gradient_under(head - floor)),
+        "critical_gradient": cover.critical_gradient,
+        "fs": float(cover.fs_under(head - floor)),
+        "fs_heave": float(
+            uplift.heave_safety_factor(left.weight + water * water_depth, pressure_head, water)
+        ),
+    }
+    if not holds(blanket, head, ground - floor, water_depth):
+        return outcome(rating.FAILS, "the gradient is above the allowable one")
+    for other in log.others:
+        if not holds(other.cover, highest, ground - floor, water_depth):
+            return outcome(rating.NO_DATA, other.doubt) | {"fs": math.nan, "fs_heave": math.nan}
+    return outcome(rating.MEETS, "within the criterion")
 
 
-def _deepest_cut(cover: Cover, safe: Any) -> float:
+def _deepest_cut(blanket: Blanket, safe: Callable[[float], bool]) -> float:
     """The depth at which a dry cut first misses the criterion; NaN if the ground already does."""
     if not safe(0.0):
         return math.nan
-    for top, bottom in zip(cover.bottoms - cover.thicknesses, cover.bottoms - 1e-6, strict=True):
+    for top, bottom in zip(blanket.bottoms - blanket.thicknesses, blanket.bottoms - 1e-6, strict=True):
         if not safe(bottom):
             for _ in range(30):
                 middle = (top + bottom) / 2
                 top, bottom = (middle, bottom) if safe(middle) else (top, middle)
             return float(top)
-    return cover.depth
+    return blanket.depth

@@ -11,6 +11,10 @@ _AGREEMENT = 0.02  # two ways of giving one quantity may differ by this share, f
 def check_consistency(project: Project) -> None:
     """Adds an error for each kind of contradiction, at the first segment that shows it."""
     conditions, segments = project.conditions, project.conditions.segments
+    _check_far_criterion(project)
+    for name in ("ditch_offset", "ditch_width"):
+        if conditions.given(name) and not conditions.given("ditch_depth"):
+            project.findings.warn(f"{name} has no effect without ditch_depth.")
     pairs = [
         ("blanket_kv", "blanket_k_ratio"),
         ("riverside_kv", "riverside_k_ratio"),
@@ -33,6 +37,31 @@ def check_consistency(project: Project) -> None:
                 project.findings.error(
                     f"{one} ({sources[one]}) and {other} ({sources[other]}) disagree from "
                     f"{project.stationing.span(start, end)}. {remedy}"
+                )
+
+
+def _check_far_criterion(project: Project) -> None:
+    far = {name: f"far_{name}" for name in ("required_fs", "max_gradient")}
+    if not any(map(project.conditions.given, [*far.values(), "far_distance"])):
+        return
+    starts, ends = project.conditions.segments.starts, project.conditions.segments.ends
+    for case in project.cases:
+        section = Section.at(project, case.name, starts, starts)
+        given = {name: ~np.isnan(section.values[name]) for name in [*far.values(), "far_distance"]}
+        eased = given["far_required_fs"] | given["far_max_gradient"]
+        idle = {
+            "far_distance has no effect without far_required_fs or far_max_gradient": given["far_distance"]
+            & ~eased
+        }
+        for name, far_name in far.items():
+            idle[f"{far_name} has no effect without far_distance"] = given[far_name] & ~given["far_distance"]
+            idle[f"{far_name} has no effect without {name}, which it eases"] = given[far_name] & np.isnan(
+                getattr(section.toe, name)
+            )
+        for text, where in idle.items():
+            if (where := np.broadcast_to(where, len(starts))).any():
+                project.findings.warn(
+                    f"{case.name}: {text}, at {project.stationing.spans(starts[where], ends[where])}."
                 )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from geolevee.arrays import Floats
 from geolevee.project.model import Project
-from geolevee.seepage import verdict
+from geolevee.seepage import rating
 from geolevee.seepage.section import Section
 
 Score = Callable[[Section, int], Floats]  # higher is worse
@@ -54,9 +54,9 @@ def evaluate(project: Project) -> pd.DataFrame:
     to_station[at_equation] = line.labels(segments.ends[at_equation], back=True)
     tables, severities = [], []
     for case in project.cases:
-        worst = worst_measures(project, case.name, verdict.severity)
+        worst = worst_measures(project, case.name, rating.severity)
         section = Section.at(project, case.name, worst, segments.starts)
-        results = verdict.results(section, count)
+        results = rating.results(section, count)
         if "piping_fs" in results and segments.varies.any():
             results |= _worst_piping(project, case.name)
         _warn_of_doubts(project, case.name, results)
@@ -70,7 +70,7 @@ def evaluate(project: Project) -> pd.DataFrame:
             pd.DataFrame(columns | label_columns(project, case.name, segments.starts, columns), copy=False)
         )
         if len(project.design_cases) > 1:
-            severities.append(verdict.severity(section, count) if case.design else np.full(count, -np.inf))
+            severities.append(rating.severity(section, count) if case.design else np.full(count, -np.inf))
     if severities:
         ranked = np.argmax(severities, axis=0)
         for place, table in enumerate(tables):
@@ -95,7 +95,7 @@ def _worst_piping(project: Project, case: str) -> dict[str, Any]:
     section = Section.at(project, case, worst_measures(project, case, load), starts)
     return {
         name: column
-        for name, column in verdict.results(section, len(starts)).items()
+        for name, column in rating.results(section, len(starts)).items()
         if name.startswith("piping")
     }
 
@@ -110,8 +110,11 @@ def _warn_of_doubts(project: Project, case: str, results: dict[str, Any]) -> Non
         project.findings.warn(
             f"{case}: {doubt}, at {line.spans(segments.starts[where], segments.ends[where])}."
         )
+    if "piping_caution" in results and (where := pd.notna(results["piping_caution"])).any():
+        spans = line.spans(segments.starts[where], segments.ends[where])
+        project.findings.warn(f"{case}: {rating.HOLE_EXIT}, at {spans}. See `piping_factor`.")
     unjudged = np.flatnonzero(np.isnan(results["allowable_gradient"]))
-    gaps = unjudged[results["status"][unjudged] == verdict.NO_DATA]
+    gaps = unjudged[results["status"][unjudged] == rating.NO_DATA]
     if len(gaps):
         spans = line.spans(segments.starts[gaps], segments.ends[gaps])
         project.findings.warn(f"{case}: no data at {spans} (first: {results['reason'][gaps[0]]}).")

@@ -1,16 +1,17 @@
 """Blanket theory applied to the conditions at any number of stations."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from geolevee.arrays import Floats, Numeric, first_given, pick
-from geolevee.conditions.overlay import Values
+from geolevee.conditions.overlay import Values, one_of
 from geolevee.conditions.registry import BOUNDARIES, CUTOFFS
-from geolevee.physics import blanket, piping, uplift
+from geolevee.ground.cover import Cover, cover_at, ditch_edges, ditch_water
+from geolevee.physics import blanket, piping
 from geolevee.project.model import Project
 
-DEFAULT_REQUIRED_FS = 1.6
 _RATIOS = np.array([*blanket.RATIO_BY_MATERIAL.values(), (np.nan, np.nan)])
 
 
@@ -31,10 +32,7 @@ class Section:
         return cls(project, project.conditions.at(case, measures, segment_starts))
 
     def take(self, index: Numeric) -> "Section":
-        return Section(
-            self.project,
-            {name: value[index] if np.ndim(value) else value for name, value in self.values.items()},
-        )
+        return Section(self.project, one_of(self.values, index))
 
     @cached_property
     def water(self) -> Numeric:
@@ -134,20 +132,15 @@ class Section:
 
     @cached_property
     def base_width(self) -> Numeric:
-        """L2, or what takes its place in case 8."""
+        """L2, with what a hanging wall adds to it in case 8."""
         width = self.values["levee_width"]
         if not np.any(self.partial_wall):
             return width
-        walled = blanket.width_with_partial_wall(width, self.aquifer_thickness, self.values["cutoff_depth"])
-        return np.where(self.partial_wall, walled, width)
+        added = blanket.added_by_partial_wall(width, self.aquifer_thickness, self.values["cutoff_depth"])
+        return np.where(self.partial_wall, width + added, width)
 
     def _effective_length(self, thickness: Numeric, covered: Numeric) -> Numeric:
-        if not np.any(bare := thickness == 0):
-            return covered
-        # Case 8's width already holds the entry and exit losses of a bare aquifer.
-        return np.where(
-            bare, pick(self.partial_wall, 0.0, blanket.BARE_LENGTH * self.aquifer_thickness), covered
-        )
+        return pick(thickness == 0, blanket.BARE_LENGTH * self.aquifer_thickness, covered)
 
     @cached_property
     def x1(self) -> Numeric:
@@ -176,55 +169,71 @@ class Section:
     def seepage(self) -> Numeric:
         return blanket.seepage(self.transmissivity, self.net_head, self.source_distance + self.x3)
 
-    def head_landward(self, distance: Numeric) -> Numeric:
-        """hx, at a distance from the landside toe; NaN on the levee's side of it."""
-        share = blanket.landward_share(
+    def landward_share(self, distance: Numeric) -> Numeric:
+        """hx / h0"""
+        return blanket.landward_share(
             distance, self.landside_leakage, self.landside_length, self.landside_blocked
         )
-        return np.where(distance >= 0, self.toe_head * share, np.nan)
+
+    def head_landward(self, distance: Numeric) -> Numeric:
+        """hx, at a distance from the landside toe; NaN on the levee's side of it."""
+        return np.where(distance >= 0, self.toe_head * self.landward_share(distance), np.nan)
+
+    def cover_at(self, distance: Numeric, dug: Numeric = None) -> Cover:
+        return cover_at(self.project, self.values, distance, dug)
 
     @cached_property
-    def tailwater(self) -> Numeric:
-        """T above the ground, so zero or less: the water in the ditch, or its bottom where it is dry."""
-        return -np.fmin(self.values["tailwater_depth"], self.values["ditch_depth"])
+    def toe(self) -> Cover:
+        return self.cover_at(0.0)
 
     @cached_property
-    def uplift_thickness(self) -> Numeric:
-        """zt: the blanket left under any ditch."""
-        transformed = self.values["uplift_thickness"]
-        whole = pick(transformed < self.blanket_thickness, transformed, self.blanket_thickness)
-        return whole - self.values["ditch_depth"]
+    def _ditch_set_back(self) -> Numeric:
+        """The distance to a ditch that lies landward of the toe, within the judged ground; else 0."""
+        near, limit = ditch_edges(self.values)[0], self.project.seepage.landward_limit
+        return pick((near > 0) & (near <= (np.inf if limit is None else limit)), near, 0.0)
 
     @cached_property
-    def critical_gradient(self) -> Numeric:
-        return uplift.critical_gradient(
-            self.values["blanket_unit_weight"], self.project.units.water_unit_weight
-        )
-
-    def gradient_under(self, head: Numeric) -> Numeric:
-        """The exit gradient with the aquifer's head this far above the ground."""
-        return uplift.exit_gradient(head, self.tailwater, self.uplift_thickness)
-
-    def fs_under(self, head: Numeric) -> Numeric:
-        return uplift.safety_factor(self.critical_gradient, self.gradient_under(head))
+    def exit_distance(self) -> Numeric:
+        """From the toe to where the section is nearest its criterion: 0, or the ditch's near edge."""
+        if not np.any(near := self._ditch_set_back):
+            return near
+        head = self.head_landward(near)
+        worse = self.cover_at(near).utilization(head) > self.toe.utilization(self.toe_head)
+        return np.where(worse & ~np.isnan(head), near, 0.0)
 
     @cached_property
-    def required_fs(self) -> Numeric:
-        """NaN where only a gradient is asked for."""
-        fallback = pick(np.isnan(self.values["max_gradient"]), DEFAULT_REQUIRED_FS, np.nan)
-        return first_given(self.values["required_fs"], fallback)
+    def exit(self) -> Cover:
+        return self.cover_at(self.exit_distance) if np.any(self.exit_distance) else self.toe
 
     @cached_property
-    def allowable_gradient(self) -> Numeric:
-        gradient = uplift.allowable_gradient(
-            self.critical_gradient, self.required_fs, self.values["max_gradient"]
-        )
-        return pick(np.isnan(self.critical_gradient) & ~np.isnan(self.required_fs), np.nan, gradient)
+    def exit_head(self) -> Numeric:
+        return self.head_landward(self.exit_distance) if np.any(self.exit_distance) else self.toe_head
 
     @cached_property
     def allowable_head(self) -> Numeric:
-        """T + zt min(ic / required FS, greatest gradient), above the ground."""
-        return self.tailwater + np.maximum(self.uplift_thickness, 0) * self.allowable_gradient
+        """The greatest head at the toe that both the toe and, further out, a ditch can carry."""
+        if not np.any(near := self._ditch_set_back):
+            return self.toe.allowable_head
+        in_ditch = self.cover_at(near).allowable_head
+        with np.errstate(divide="ignore", invalid="ignore"):
+            at_toe = in_ditch / self.landward_share(near)
+        return np.where(at_toe < self.toe.allowable_head, at_toe, self.toe.allowable_head)
+
+    @cached_property
+    def doubted(self) -> Numeric:
+        """Where the log behind the blanket may mislead. A sand that is not the aquifer leaves no doubt
+        if its cover would hold even the river's own level.
+        """
+        if np.isnan(self.values["log_doubt"]).all():
+            return np.False_
+        other = replace(
+            self.toe,
+            thickness=self.values["doubted_thickness"] - self.values["ditch_depth"],
+            tailwater=ditch_water(self.values),
+            critical_gradient=self.values["doubted_critical_gradient"],
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return ~np.isnan(self.values["log_doubt"]) & np.logical_not(other.utilization(self.net_head) <= 1)
 
     @cached_property
     def keyed(self) -> Numeric:
@@ -253,9 +262,10 @@ class Section:
             head = piping.critical_head(
                 self.values["aquifer_d70"] / 1000, self.aquifer_thickness * metres, conductivity, path
             )
-        return head / metres
+        return self.project.seepage.piping_factor * head / metres
 
     @cached_property
     def piping_load(self) -> Numeric:
         """H - T - 0.3 zt: the head across the levee, less what the boil's shaft takes."""
-        return self.net_head - self.tailwater - piping.CRACK_FACTOR * np.maximum(self.uplift_thickness, 0)
+        worst = self.cover_at(0.0, dug=True)  # a ditch counts as if it were at the toe, which errs safe
+        return self.net_head - worst.tailwater - piping.CRACK_FACTOR * np.maximum(worst.thickness, 0)

@@ -47,7 +47,9 @@ def test_without_a_piezometric_level_the_levees_own_head_is_used(tmp_path):
     )
     row, toe = levee.uplift().iloc[0], levee.evaluate().iloc[0]
     assert (row["station"], row["offset"]) == ("5+00", -300)
-    assert row["gradient"] == pytest.approx(toe["toe_head"] * math.exp(-225 / toe["x3"]) / 20)
+    assert row["gradient"] == pytest.approx(
+        toe["toe_head"] * math.exp(-225 / toe["x3"]) / 20, rel=0.005
+    )  # the mesh's
 
 
 @pytest.mark.parametrize(

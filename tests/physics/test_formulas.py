@@ -9,10 +9,16 @@ from scipy.special import ndtri
 from geolevee.physics import filters, piping
 from geolevee.physics.blanket import width_with_partial_wall
 from geolevee.physics.probability import Distribution
-from geolevee.physics.well_factors import convergence, well_factors
+from geolevee.physics.well_factors import (
+    UNDER_BLANKET,
+    Screen,
+    convergence,
+    under_blanket_curves,
+    well_factors,
+)
 from geolevee.physics.well_line import WellBuild, WellSection, entrance_velocity, line_heads
 
-BUILD = WellBuild(radius=0.75, screen_diameter=0.5, entrance_loss=0.6, outlet_depth=1, metres=0.3048)
+BUILD = WellBuild(radius=0.75, screen_diameter=0.5, entrance_loss=0.6, metres=0.3048)
 GPM = 1728 / 231 / 1440
 
 
@@ -20,7 +26,7 @@ GPM = 1728 / 231 / 1440
     ("penetration", "midway", "average"), [(0.75, 78.8, 87.1), (0.5, 60.2, 55.3), (0.25, 38.3, 23.2)]
 )
 def test_both_of_reach_7s_published_spacings(penetration, midway, average):
-    section = WellSection(22.8, 190, np.inf, 11.3 * 90, 90, penetration, 15 + 90 * penetration)
+    section = WellSection(22.8, 190, np.inf, 11.3 * 90, 90, penetration, 15 + 90 * penetration, 1)
     for name, published in (("midway", midway), ("average", average)):
         spacing = brentq(
             lambda a, name=name: getattr(heads := line_heads(section, BUILD, a), name) + heads.losses - 6.02,
@@ -31,7 +37,7 @@ def test_both_of_reach_7s_published_spacings(penetration, midway, average):
 
 
 def test_three_more_feet_of_water_gives_the_published_gradient():
-    heads = line_heads(WellSection(25.8, 190, np.inf, 11.3 * 90, 90, 0.75, 82.5), BUILD, 78.8)
+    heads = line_heads(WellSection(25.8, 190, np.inf, 11.3 * 90, 90, 0.75, 82.5, 1), BUILD, 78.8)
     assert (heads.head + 1) / 12 == pytest.approx(0.56, abs=0.01)
 
 
@@ -63,21 +69,21 @@ def test_a_deeper_well_never_has_a_larger_average_factor(spacing, thickness, pen
     )
 
 
-def test_the_series_matches_a_line_source_and_its_images():
+@pytest.mark.parametrize(("top", "bottom"), [(0, 30), (2, 14), (40, 99)])
+def test_the_series_matches_a_line_source_and_its_images(top, bottom):
     """The head at the aquifer's top, less the depth average, summed in space and not in waves."""
-    depth, screen, distance, images = 100.0, 30.0, 12.0, 200.0 * np.arange(-4000, 4001)
+    depth, distance, images = 100.0, 12.0, 200.0 * np.arange(-4000, 4001)
 
-    def at_top(length):
-        return (
-            (np.arcsinh((images + length) / distance) - np.arcsinh((images - length) / distance)).sum()
-            * depth
-            / length
-            / (4 * np.pi)
-        )
+    def at_top(upper, lower):
+        along = np.arcsinh((images + lower) / distance) - np.arcsinh((images + upper) / distance)
+        return along.sum() * depth / (lower - upper) / (2 * np.pi)
 
-    assert convergence(distance, depth, screen / depth, 0.0)[0] == pytest.approx(
-        at_top(screen) - at_top(depth), abs=1e-4
+    screen, exact = (
+        Screen(np.array([top / depth]), np.array([bottom / depth])),
+        at_top(top, bottom) - at_top(0, depth),
     )
+    assert convergence(distance, depth, screen, UNDER_BLANKET)[0] == pytest.approx(exact, abs=1e-4)
+    assert under_blanket_curves(np.array([distance / depth]), screen)[0, 0] == pytest.approx(exact, abs=1e-4)
 
 
 def test_case_8_under_a_very_wide_levee_tends_to_its_closed_form():

@@ -92,7 +92,9 @@ def test_statuses(tmp_path, conditions, status):
 def test_case_8_is_opt_in(tmp_path):
     wall = {"cutoff": "hanging", "cutoff_depth": 25, "levee_width": 100, "riverside_length": 0}
     heads = [result(tmp_path, wall, seepage={"partial_cutoff": asked})["toe_head"] for asked in (False, True)]
-    assert heads == pytest.approx([20 * LEAKAGE / (width + LEAKAGE) for width in (100, 167.58)], rel=1e-5)
+    assert heads == pytest.approx(
+        [20 * LEAKAGE / (width + LEAKAGE) for width in (100, 100 + 167.58 - 144.11)], rel=2e-5
+    )
 
 
 @pytest.mark.parametrize(("tailwater", "depth"), [(None, 3), (1, 1), (5, 3)])

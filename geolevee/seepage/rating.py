@@ -1,18 +1,28 @@
 """A section's status, with the reason for it and any doubt about the method."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Ints, Numeric, pick
+from geolevee.arrays import Floats, Ints, Numeric
 from geolevee.physics import blanket, piping, uplift
 from geolevee.seepage.section import Section
 
 MEETS, FAILS, CUT_OFF, NO_AQUIFER, NO_DATA = STATUSES = ("meets", "fails", "cut off", "no aquifer", "no data")
 ROUNDING = 1 + 1e-12  # a result exactly on the criterion meets it
+CUT_THROUGH = "the ditch cuts through the whole blanket: check piping"
+HOLE_EXIT = "piping would fail through a hole in the blanket, for which the critical head is about half"
+_LOG_IN_DOUBT = "the log is in doubt"
+
 Flags = Sequence[tuple[Numeric, str]]
+
+
+def worst_status(statuses: Iterable[str | None]) -> str | None:
+    """A failure comes first, and then missing data. None where nothing was judged."""
+    found = set(statuses) & set(STATUSES)
+    return FAILS if FAILS in found else NO_DATA if NO_DATA in found else MEETS if found else None
 
 
 def _missing(section: Section) -> Flags:
@@ -37,7 +47,7 @@ def _missing(section: Section) -> Flags:
             "aquifer_kh",
         ),
         (
-            covered & np.isnan(section.critical_gradient) & ~np.isnan(section.required_fs),
+            covered & np.isnan(section.toe.critical_gradient) & ~np.isnan(section.toe.required_fs),
             "blanket_unit_weight",
         ),
         (riverside & np.isnan(section.riverside_length), "riverside_length"),
@@ -47,10 +57,10 @@ def _missing(section: Section) -> Flags:
 
 def _outcomes(section: Section) -> Sequence[tuple[Numeric, str, str]]:
     """(where, status, reason); the first that holds decides. An empty reason lists what is missing."""
-    gradient, values = section.gradient_under(section.toe_head), section.values
-    unknown = np.isnan(section.toe_head) | np.isnan(section.allowable_gradient)
-    low_fs = gradient * section.required_fs > section.critical_gradient * ROUNDING
-    steep = gradient > values["max_gradient"] * ROUNDING
+    cover, gradient = section.exit, section.exit.gradient_under(section.exit_head)
+    unknown = np.isnan(section.toe_head) | np.isnan(cover.allowable_gradient)
+    low_fs = gradient * cover.required_fs > cover.critical_gradient * ROUNDING
+    steep = gradient > cover.max_gradient * ROUNDING
     return [
         (np.isnan(section.net_head), NO_DATA, ""),
         (
@@ -59,7 +69,6 @@ def _outcomes(section: Section) -> Sequence[tuple[Numeric, str, str]]:
             "aquifer_base_elevation is above the underside of the blanket",
         ),
         (section.aquifer_thickness == 0, NO_AQUIFER, "no aquifer here"),
-        (section.cut_off, CUT_OFF, "wall keyed into a continuous aquitard"),
         (
             section.blanket_thickness == 0,
             NO_DATA,
@@ -71,10 +80,13 @@ def _outcomes(section: Section) -> Sequence[tuple[Numeric, str, str]]:
             "the aquifer is sealed on both sides, so its head is unknown",
         ),
         (unknown, NO_DATA, ""),
-        (section.uplift_thickness <= 0, FAILS, "the ditch cuts through the whole blanket: check piping"),
+        (section.cut_off & section.doubted, NO_DATA, _LOG_IN_DOUBT),
+        (section.cut_off, CUT_OFF, "wall keyed into a continuous aquitard"),
+        (cover.thickness <= 0, FAILS, CUT_THROUGH),
         (low_fs & steep, FAILS, "FS is below required_fs and the gradient is above max_gradient"),
         (low_fs, FAILS, "FS is below required_fs"),
         (steep, FAILS, "the gradient is above max_gradient"),
+        (section.doubted, NO_DATA, _LOG_IN_DOUBT),
         (gradient <= 0, MEETS, "no upward gradient"),
         (gradient > 0, MEETS, "within the criterion"),
         (np.True_, NO_DATA, ""),
@@ -165,8 +177,7 @@ def severity(section: Section, count: int) -> Floats:
             for _, status, _ in outcomes
         ]
     )
-    used = section.gradient_under(section.toe_head) / section.allowable_gradient
-    used = np.nan_to_num(pick(section.uplift_thickness <= 0, 1e30, used), posinf=1e30)
+    used = np.nan_to_num(section.exit.utilization(section.exit_head), posinf=1e30)
     return np.where(np.isnan(fixed[decided]), used, fixed[decided])
 
 
@@ -178,7 +189,7 @@ def results(section: Section, count: int) -> dict[str, Any]:
     computed = judged | (
         (section.blanket_thickness == 0) & ~section.cut_off & (section.aquifer_thickness > 0)
     )
-    lifted = judged & (section.uplift_thickness > 0)
+    lifted = judged & (section.exit.thickness > 0)
     missing, walls, doubts = _missing(section), _wall_notes(section), _doubts(section, computed)
 
     def reason(code: int) -> str:
@@ -191,7 +202,7 @@ def results(section: Section, count: int) -> dict[str, Any]:
     def where(valid: Numeric, value: Numeric) -> Floats:
         return np.where(valid, value, np.nan)
 
-    gradient = where(lifted, section.gradient_under(section.toe_head))
+    gradient = where(lifted, section.exit.gradient_under(section.exit_head))
     columns = {
         "net_head": np.broadcast_to(section.net_head, count),
         "x1": where(computed, section.x1),
@@ -199,15 +210,26 @@ def results(section: Section, count: int) -> dict[str, Any]:
         "toe_head": where(computed, section.toe_head),
         "seepage": where(computed, section.seepage * section.project.units.flow_per_volume_a_day),
         "gradient": gradient,
-        "allowable_gradient": where(judged, section.allowable_gradient),
-        "fs": uplift.safety_factor(section.critical_gradient, gradient),
+        "allowable_gradient": where(judged, section.exit.allowable_gradient),
+        "fs": uplift.safety_factor(section.exit.critical_gradient, gradient),
         "status": statuses[decided],
         "reason": _words(decided | _bits(walls, count) << 4 | _bits(missing, count) << 8, reason),
         "warning": _words(_bits(doubts, count), lambda bits: "; ".join(_raised(doubts, bits)) or None),
     }
+    if np.any(section.doubted):
+        doubted = np.broadcast_to(section.doubted, count) & (columns["status"] == NO_DATA)
+        columns["reason"] = np.where(doubted, log_doubts(section, count), columns["reason"])
+    if section.project.conditions.given("ditch_offset"):
+        columns["exit_distance"] = where(judged, section.exit_distance)
     if section.project.conditions.given("aquifer_d70"):
         columns |= _piping(section, computed, columns["status"])
     return columns
+
+
+def log_doubts(section: Section, count: int) -> Any:
+    """The doubt that each station's log leaves; None where there is none."""
+    texts = np.array([*section.project.conditions.log_doubts, None], dtype=object)
+    return texts[np.broadcast_to(np.nan_to_num(section.values["log_doubt"], nan=-1).astype(int), count)]
 
 
 def _piping(section: Section, computed: Numeric, uplift_status: Any) -> dict[str, Any]:
@@ -220,8 +242,13 @@ def _piping(section: Section, computed: Numeric, uplift_status: Any) -> dict[str
         object
     )
     sheltered = (uplift_status == CUT_OFF) | (uplift_status == NO_AQUIFER)
+    factor = section.project.seepage.piping_factor
+    through_hole = fs * min(piping.HOLE_EXIT_FACTOR / factor, 1.0)
+    doubt = (status == MEETS) & (section.blanket_thickness > 0) & (through_hole < required)
     return {
         "piping_critical_head": head,
         "piping_fs": fs,
+        "piping_hole_fs": np.where(section.blanket_thickness > 0, through_hole, np.nan),
+        "piping_caution": np.where(doubt, HOLE_EXIT, np.array(None)),
         "piping_status": np.where(sheltered, uplift_status, status),
     }

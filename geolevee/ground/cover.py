@@ -1,0 +1,91 @@
+"""What holds the aquifer's head down at a point of the landside, and how much head it may carry."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geolevee.arrays import Numeric, first_given, pick
+from geolevee.conditions.overlay import Values
+from geolevee.physics import uplift
+from geolevee.project.model import Project
+
+DEFAULT_REQUIRED_FS = 1.6
+_DITCH_WIDTH_IN_DEPTHS = 4.0
+_ON_EDGE = 1e-6  # a point on a ditch's edge is in the ditch
+
+
+@dataclass(frozen=True)
+class Cover:
+    """Each field is an array, or one number for all points. Heads are above the landside ground."""
+
+    thickness: Numeric  # zt, less any ditch
+    tailwater: Numeric  # T: the water in a ditch, or its bottom where it is dry; else 0
+    critical_gradient: Numeric
+    required_fs: Numeric  # NaN where only a gradient is asked for
+    max_gradient: Numeric  # NaN where only an FS is
+
+    def gradient_under(self, head: Numeric) -> Numeric:
+        return uplift.exit_gradient(head, self.tailwater, self.thickness)
+
+    def fs_under(self, head: Numeric) -> Numeric:
+        return uplift.safety_factor(self.critical_gradient, self.gradient_under(head))
+
+    @cached_property
+    def allowable_gradient(self) -> Numeric:
+        gradient = uplift.allowable_gradient(self.critical_gradient, self.required_fs, self.max_gradient)
+        return pick(np.isnan(self.critical_gradient) & ~np.isnan(self.required_fs), np.nan, gradient)
+
+    @cached_property
+    def allowable_head(self) -> Numeric:
+        """T + zt min(ic / required FS, greatest gradient)"""
+        return self.tailwater + np.maximum(self.thickness, 0) * self.allowable_gradient
+
+    def utilization(self, head: Numeric) -> Numeric:
+        """The gradient over the allowable one; infinite where nothing is left of the blanket."""
+        return pick(self.thickness <= 0, np.inf, self.gradient_under(head) / self.allowable_gradient)
+
+
+def ditch_edges(values: Values) -> tuple[Numeric, Numeric]:
+    """From the toe to the ditch's near edge and to its far one; NaN where there is no ditch."""
+    near = pick(values["ditch_depth"] > 0, values["ditch_offset"], np.nan)
+    return near, near + first_given(values["ditch_width"], _DITCH_WIDTH_IN_DEPTHS * values["ditch_depth"])
+
+
+def in_ditch(values: Values, distance: Numeric) -> Numeric:
+    near, far = ditch_edges(values)
+    return (distance >= near - _ON_EDGE) & (distance <= far + _ON_EDGE)
+
+
+def ditch_water(values: Values) -> Numeric:
+    """The ditch's water above the ground, so zero or less; its bottom where it is dry."""
+    return -np.fmin(values["tailwater_depth"], values["ditch_depth"])
+
+
+def criterion_at(values: Values, distance: Numeric) -> tuple[Numeric, Numeric]:
+    """The least FS and the greatest gradient, each eased linearly from the toe's to its far value."""
+    fallback = pick(np.isnan(values["max_gradient"]), DEFAULT_REQUIRED_FS, np.nan)
+    required_fs, max_gradient = first_given(values["required_fs"], fallback), values["max_gradient"]
+    if np.isnan(values["far_distance"]).all():
+        return required_fs, max_gradient
+    share = np.nan_to_num(np.clip(distance / values["far_distance"], 0, 1))
+
+    def eased(at_toe: Numeric, far: Numeric) -> Numeric:
+        return at_toe + (first_given(far, at_toe) - at_toe) * share
+
+    return eased(required_fs, values["far_required_fs"]), eased(max_gradient, values["far_max_gradient"])
+
+
+def cover_at(project: Project, values: Values, distance: Numeric, dug: Numeric = None) -> Cover:
+    """At a distance landward of the toe. ``dug`` overrules whether that lies in the ditch.
+
+    A ditch has its full depth over its whole top width, which errs safe.
+    """
+    dug = in_ditch(values, distance) if dug is None else dug
+    transformed, real = values["uplift_thickness"], values["blanket_thickness"]
+    return Cover(
+        pick(transformed < real, transformed, real) - pick(dug, values["ditch_depth"], 0.0),
+        pick(dug, ditch_water(values), np.float64(0)),
+        uplift.critical_gradient(values["blanket_unit_weight"], project.units.water_unit_weight),
+        *criterion_at(values, distance),
+    )
