@@ -27,6 +27,7 @@ WELLS = {"radius": 0.5, "screen_diameter": 0.5, "entrance_loss": 0.5, "spacing_s
 # Nothing leaks, the river is at the waterside toe, and the water is too slow to lose head in a pipe.
 SEALED = {"blanket_kv": 0, "riverside_length": 0, "aquifer_kh": 0.5}
 IDEAL_WELLS = {"radius": 0.5, "screen_diameter": 1}
+BLOCKED = {"start_boundary": "blocked", "end_boundary": "blocked"}
 
 
 def toml_value(value):
@@ -74,6 +75,13 @@ def write(folder, conditions=(), *, line=(0, 2000), alignment=(), files=(), tabl
 
 def build(folder, conditions=(), **options):
     return geolevee.load(write(folder, conditions, **options))
+
+
+def screened(folder, stations, bottom=62):
+    """A file of wells screened from the very top of GROUND's aquifer, as closed forms take them."""
+    rows = ((station, bottom, 12, bottom) for station in stations)
+    (folder / "wells.csv").write_text(csv_text("station,depth,screen_top_depth,screen_bottom_depth", rows))
+    return folder / "wells.csv"
 
 
 def save_layer(path, shapes, **attributes):

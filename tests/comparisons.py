@@ -1,6 +1,8 @@
 """Our results beside published or independent ones. The tests judge these; docs/generate.py prints them."""
 
 import math
+import tempfile
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ from geolevee.physics.piping import critical_head
 from geolevee.physics.probability import lognormal_beta
 from geolevee.project.settings import Soil
 from tests import references
-from tests.builders import DATA, IDEAL_WELLS, ROOT, SEALED, build, csv_text
+from tests.builders import BLOCKED, DATA, IDEAL_WELLS, ROOT, SEALED, build, csv_text, screened
 
 NET_HEAD, SOURCE_DISTANCE = 20.0, 150.0  # of the builders' ground, sealed
 
@@ -136,12 +138,39 @@ def single_figures(folder):
 
 
 def _heads(levee, wells, at):
-    return levee.check(list(wells), list(at))["head_elevation"].to_numpy() - 100
+    """Above the ground, with wells that are screened over the whole aquifer, as the references' are."""
+    with tempfile.TemporaryDirectory() as folder:
+        given = screened(Path(folder), wells) if len(wells) else []
+        return levee.check(given, list(at))["head_elevation"].to_numpy() - 100
 
 
 def _worst(what, reference, ours, share=0.01):
     index = np.abs(np.subtract(ours, reference)).argmax()
     return Row(what, np.ravel(reference)[index], np.ravel(ours)[index], share * NET_HEAD)
+
+
+def case_8_under_blankets(folder):
+    """Toe heads from USACE's SEEP2D, for a wall 3 ft thick. Blanket theory must not fall under them."""
+    ground = {"levee_width": 120, "riverside_length": 400, "blanket_thickness": 10, "blanket_kv": 1}
+    ground |= {
+        "aquifer_thickness": 60,
+        "aquifer_kh": 100,
+        "landside_length": 3000,
+        "landside_boundary": "blocked",
+    }
+    rows = []
+    for share, head in {0.25: 8.06, 0.5: 7.73}.items():
+        wall = {"cutoff": "hanging", "cutoff_depth": 60 * share}
+        ours = build(folder, ground | wall, seepage={"partial_cutoff": True}).evaluate()["toe_head"][0]
+        rows.append(
+            Row(
+                f"Case 8 under blankets, wall {share:.0%} deep, SEEP2D: toe head (ft)",
+                head,
+                ours,
+                0.04 * head,
+            )
+        )
+    return rows
 
 
 def plan_view_without_wells(folder):
@@ -171,7 +200,7 @@ def plan_view_without_wells(folder):
 
 
 def plan_view_long_line(folder):
-    """Wells half a spacing from each end are an infinite line.
+    """Wells half a spacing from each blocked end are an infinite line.
 
     The factors are the closed form or the table's.
     """
@@ -184,30 +213,28 @@ def plan_view_long_line(folder):
     }
     for kv in (0, 0.005):
         x3 = math.sqrt(0.5 / kv * 12 * 50) if kv else math.inf
-        levee = build(folder, SEALED | {"blanket_kv": kv}, wells=IDEAL_WELLS)
+        levee = build(folder, SEALED | {"blanket_kv": kv}, alignment=BLOCKED, wells=IDEAL_WELLS)
         for penetration, (average, midway) in factors.items():
             # (H - hav)/S - hav/x3 = q/a, with hav = q theta_a and q = Q / (kh D)
             q = NET_HEAD / SOURCE_DISTANCE / (1 / spacing + average * (1 / SOURCE_DISTANCE + 1 / x3))
-            (folder / "wells.csv").write_text(
-                csv_text(
-                    "station,depth", ((at, 12 + 50 * penetration) for at in np.arange(25, 2000, spacing))
-                )
-            )
-            ours = levee.check(folder / "wells.csv", [1000])["head_elevation"] - 100
+            wells = screened(folder, np.arange(25, 2000, spacing), 12 + 50 * penetration)
+            ours = levee.check(wells, [1000])["head_elevation"] - 100
             what = f"Infinite line, {'semipervious' if kv else 'impervious'}, W/D {penetration}"
             rows.append(_worst(what, [q * midway], ours, 0.01 if penetration == 1 else 0.03))
     return rows
 
 
 def plan_view_finite_line(folder):
-    levee, rows = build(folder, SEALED, line=(0, 20_000j), wells=IDEAL_WELLS), []
+    """The line ends just past the wells, and the images know no end: so this tests the ends too."""
+    levee, rows = build(folder, SEALED, line=(0, 2000j), wells=IDEAL_WELLS), []
     layouts = {
-        "one well": [10_000],
-        "13 wells at 65 ft": 9610 + 65 * np.arange(13),
-        "uneven wells": [9500, 9520, 9700, 10_300, 10_311],
+        "one well": [1000],
+        "13 wells at 65 ft": 610 + 65 * np.arange(13),
+        "uneven wells": [500, 520, 700, 1300, 1311],
+        "wells to the line's very ends": np.arange(0, 2001, 100),
     }
     for name, wells in layouts.items():
-        at = np.arange(9000, 11_000, 7.3)
+        at = np.arange(0, 2000, 7.3)
         rows.append(
             _worst(
                 f"Method of images, {name}",
@@ -362,6 +389,7 @@ ALL = (
     fargo_uplift,
     kansas_city_spt,
     single_figures,
+    case_8_under_blankets,
     *PLAN_VIEW,
     slopes,
 )

@@ -1,24 +1,29 @@
-"""The plan-view check: heads along the landside toe against the criterion, case by case."""
+"""The plan-view check: heads under the whole landside against the criterion, case by case."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from geolevee.arrays import Floats, Ints, Texts, nearest_index
-from geolevee.errors import InputError
+from geolevee.arrays import Floats, Texts
+from geolevee.errors import InputError, listed
 from geolevee.planview.frame import Frame
 from geolevee.planview.ground import Ground
+from geolevee.planview.judging import Judged, rays_table, worst_places
+from geolevee.planview.landside import Landside, boring_points, landside_of
 from geolevee.planview.mesh import Triangulations
 from geolevee.planview.model import HeadField, Model
+from geolevee.planview.nodes import TooLarge
 from geolevee.planview.toe import Toe, toe_at
 from geolevee.progress import tracked
 from geolevee.project.model import Case, Project, Well
-from geolevee.seepage import verdict
+from geolevee.seepage import rating
+from geolevee.seepage.boring_uplift import boring_uplift
 from geolevee.stationing.alignment import as_xy
+from geolevee.stationing.curves import Points
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import siting
 
@@ -29,15 +34,32 @@ _LOST_TOGETHER = 100
 @dataclass(frozen=True)
 class Check:
     points: pd.DataFrame  # the worst of each gap, end and segment; or the stations asked for
-    toe: pd.DataFrame  # every sample
+    toe: pd.DataFrame  # every point of the toe, with the worst landward of it
     flows: pd.DataFrame  # of each well in each case
     balance: pd.DataFrame
+    borings: pd.DataFrame  # uplift at each, under these heads
     head_fields: dict[str, HeadField]  # of the cases that could be modelled
+    judged: dict[str, Judged]  # of the same cases
 
     @property
     def failing(self) -> pd.DataFrame:
-        """The samples that fail in a design case."""
-        return self.toe[self.toe["design_case"] & (self.toe["status"] == verdict.FAILS)]
+        """The rows of ``toe`` that fail in a design case."""
+        return self.toe[self.toe["design_case"] & (self.toe["status"] == rating.FAILS)]
+
+    @property
+    def failing_borings(self) -> pd.DataFrame:
+        rows = self.borings
+        return rows[rows["design_case"] & rows["in_verdict"] & (rows["status"] == rating.FAILS)]
+
+    @property
+    def judged_rows(self) -> pd.DataFrame:
+        """The status of every point and of every boring that counts."""
+        counted = self.borings[self.borings["in_verdict"].astype(bool)]
+        return pd.concat([rows[["status", "design_case"]] for rows in (self.points, counted) if len(rows)])
+
+    @property
+    def fails(self) -> bool:
+        return bool(len(self.failing) or len(self.failing_borings))
 
 
 def check(
@@ -51,31 +73,71 @@ def check(
     project.require_line()
     wells, frame = sorted(wells, key=lambda well: well.measure), Frame(project)
     _refuse_unusable(project, frame, wells)
-    samples, flows, balances, head_fields = [], [], [], {}
+    rays, flows, balances, borings, head_fields, judged = [], [], [], [], {}, {}
     shared: Triangulations = {}
     for case in tracked("Plan-view check", cases):
         ground = Ground(project, case.name, frame)
-        model = Model(ground, wells, fineness, shared) if ground.active.any() else None
-        segments = project.conditions.segments
-        toe = (
-            toe_at(ground, at) if at is not None else model.toe if model else toe_at(ground, segments.starts)
-        )
-        samples.append(_judged(project, case, toe, *_heads(model, toe, lose_one)))
-        if model and wells:
-            samples[-1] = samples[-1].assign(**_nearest_well(project, model, toe))
-        if model:
-            head_fields[case.name] = model.head_field()
-            flows.append(_flows(project, case, model))
-            balances.append(_balance(project, case, model))
+        if not ground.known.any():
+            rays.append(_unmodelled(ground, case, at))
+            borings += [boring_uplift(project, case)] if project.borings else []
+            continue
+        model = Model(ground, wells, fineness, shared)
+        landside = model.landside(None if at is None else toe_at(ground, at))
+        heads, at_borings, lost = _heads(model, landside, boring_points(ground), lose_one)
+        judged[case.name], head_fields[case.name] = Judged.under(landside, heads), model.head_field()
+        more = {"lost_well": lost} if lose_one else {}
+        more |= _nearest_well(project, model, landside.toe) if wells else {}
+        rays.append(rays_table(project, case, judged[case.name]).assign(**more))
+        borings += [boring_uplift(project, case, at_borings)] if project.borings else []
+        flows.append(_flows(project, case, model))
+        balances.append(_balance(project, case, model))
         del model  # before the next one is built
-    points = samples if at is not None else [_worst_points(project, table, wells) for table in samples]
-    empty = pd.DataFrame(columns=["case", "well", "station", "flow", "design_case", "measure"])
+    points = rays if at is not None else [worst_places(project, table, wells) for table in rays]
+    return _gathered(points, rays, flows, balances, borings, head_fields, judged)
+
+
+def check_if_possible(project: Project, wells: Sequence[Well], cases: Sequence[Case]) -> Check:
+    """For analyses that have more to give: past the model's limit, the plan view is `no data`."""
+    try:
+        return check(project, wells, cases)
+    except TooLarge as error:
+        project.findings.warn(f"nothing is proved in plan view: {error}")
+    frame = Frame(project)
+    rays = [
+        _unmodelled(Ground(project, case.name, frame), case, None).assign(
+            status=rating.NO_DATA, reason="the plan-view model is too large"
+        )
+        for case in cases
+    ]
+    borings = [boring_uplift(project, case) for case in cases if project.borings]
+    return _gathered([worst_places(project, table, []) for table in rays], rays, [], [], borings, {}, {})
+
+
+def _unmodelled(ground: Ground, case: Case, at: Floats | None) -> pd.DataFrame:
+    toe = toe_at(ground, ground.project.conditions.segments.starts if at is None else at)
+    landside = landside_of(ground, replace(toe, modelled=np.zeros(len(toe.measures), dtype=bool)), None)
+    return rays_table(ground.project, case, Judged.under(landside, landside.spread(np.zeros(0))))
+
+
+def _gathered(
+    points: list[pd.DataFrame],
+    rays: list[pd.DataFrame],
+    flows: list[pd.DataFrame],
+    balances: list[dict[str, Any]],
+    borings: list[pd.DataFrame],
+    head_fields: dict[str, HeadField],
+    judged: dict[str, Judged],
+) -> Check:
+    no_flows = pd.DataFrame(columns=["case", "well", "station", "flow", "design_case", "measure"])
+    no_borings = pd.DataFrame(columns=["boring", "case", "status", "in_verdict", "design_case"])
     return Check(
         pd.concat(points, ignore_index=True).drop(columns="segment"),
-        pd.concat(samples, ignore_index=True),
-        pd.concat(flows, ignore_index=True) if flows else empty,
+        pd.concat(rays, ignore_index=True),
+        pd.concat(flows, ignore_index=True) if flows else no_flows,
         pd.DataFrame(balances),
+        pd.concat(borings, ignore_index=True) if borings else no_borings,
         head_fields,
+        judged,
     )
 
 
@@ -108,116 +170,26 @@ def _refuse_unusable(project: Project, frame: Frame, wells: Sequence[Well]) -> N
         )
 
 
-def _heads(model: Model | None, toe: Toe, lose_one: bool) -> tuple[Floats, Floats, Texts | None]:
-    """Heads at the toe and landward of it; with ``lose_one``, the highest with any well out, and which."""
-    count, modelled = len(toe.measures), np.flatnonzero(toe.modelled)
-    heads, lost = np.full((2, count), np.nan), np.full(count, None, dtype=object)
-    if model is None or not len(modelled):
-        return heads[0], heads[1], lost if lose_one else None
-    gauges = [
-        model.gauge(line[modelled])
-        for line in (toe.points, toe.landward_points)[: 1 + model.partly_penetrating]
-    ]
-    heads[: len(gauges), modelled] = [gauge.read(model.state) for gauge in gauges]
+def _heads(model: Model, landside: Landside, borings: Points, lose_one: bool) -> tuple[Floats, Floats, Texts]:
+    """Heads over the landside and at the borings.
+
+    With ``lose_one``, the highest with any well out; and for each point of the toe, which well that is.
+    """
+    toe, placed, line = landside.toe, np.isfinite(borings), model.ground.project.stationing
+    gauge = model.gauge(np.append(landside.points[landside.read], borings[placed]))
+    heads, lost = gauge.read(model.state), np.full(len(toe.measures), None, dtype=object)
+    on_toe = np.flatnonzero(landside.read[0])  # they are the first points read
     wells, measures = model.wells, siting.column(model.wells, "measure")
     for first in tracked("Losing each well", range(min(len(wells), _LOST_TOGETHER) if lose_one else 0)):
         out = np.arange(first, len(wells), _LOST_TOGETHER)
-        state = model.solve(~np.isin(np.arange(len(wells)), out), model.state.flows)
-        trial = np.array([gauge.read(state) for gauge in gauges])
-        worse = modelled[trial[0] > heads[0, modelled]]
-        nearest = nearest_index(measures[out], toe.measures[worse])
+        trial = gauge.read(model.solve(~np.isin(np.arange(len(wells)), out), model.state.flows))
+        worse = on_toe[(trial > heads)[: len(on_toe)]]
+        nearest = line.nearest(measures[out], toe.measures[worse])[0]
         lost[worse] = np.array([wells[index].name for index in out.tolist()], dtype=object)[nearest]
-        heads[: len(gauges), modelled] = np.maximum(heads[: len(gauges), modelled], trial)
-    return heads[0], heads[1], lost if lose_one else None
-
-
-def _judged(
-    project: Project, case: Case, toe: Toe, heads: Floats, landward: Floats, lost: Texts | None
-) -> pd.DataFrame:
-    section, count = toe.section, len(heads)
-    alone = verdict.results(section, count)
-    at_toe, beyond = toe.used(heads), toe.used(landward)
-    lifted = toe.judged & (section.uplift_thickness > 0)
-    unmodelled = np.where(
-        np.isin(alone["status"], (verdict.MEETS, verdict.FAILS)), verdict.NO_DATA, alone["status"]
-    )
-    outcomes: list[tuple[Any, Any, Any]] = [
-        (section.aquifer_thickness == 0, verdict.NO_AQUIFER, alone["reason"]),
-        (~toe.judged & (unmodelled == alone["status"]), alone["status"], alone["reason"]),
-        (~toe.judged, verdict.NO_DATA, "missing aquifer_kh"),
-        (alone["status"] == verdict.NO_DATA, verdict.NO_DATA, alone["reason"]),
-        (~lifted, verdict.FAILS, "the ditch cuts through the whole blanket: check piping"),
-        (at_toe > verdict.ROUNDING, verdict.FAILS, "the head at the toe is above the allowable one"),
-        (
-            beyond > verdict.ROUNDING,
-            verdict.FAILS,
-            "the head landward of the partly penetrating wells is above the allowable one",
-        ),
-        (at_toe <= verdict.ROUNDING, verdict.MEETS, "within the criterion"),
-    ]
-    where = [np.broadcast_to(holds, count) for holds, _, _ in outcomes]
-    status, reason = (
-        np.select(where, [np.asarray(outcome[k], dtype=object) for outcome in outcomes], verdict.NO_DATA)
-        for k in (1, 2)
-    )
-    lifted = lifted & np.isin(status, (verdict.MEETS, verdict.FAILS))
-    table = pd.DataFrame(
-        {
-            "case": case.name,
-            "station": project.stationing.labels(toe.measures),
-            "head_elevation": heads,
-            "allowable_head_elevation": np.where(toe.judged, section.ground + section.allowable_head, np.nan),
-            "gradient": np.where(lifted, section.gradient_under(heads - section.ground), np.nan),
-            "fs": np.where(lifted, section.fs_under(heads - section.ground), np.nan),
-            "status": status,
-            "reason": reason,
-            "landward_head_elevation": landward,
-            "landward_fs": np.where(lifted, section.fs_under(landward - section.ground), np.nan),
-            "utilization": np.where(
-                np.isin(status, (verdict.MEETS, verdict.FAILS)),
-                np.fmax(at_toe, np.where(beyond > verdict.ROUNDING, beyond, np.nan)),
-                np.nan,
-            ),
-            "design_case": case.design,
-            "measure": toe.measures,
-            "segment": toe.segment,
-        }
-    )
-    return table if lost is None else table.assign(lost_well=lost)
-
-
-def worst_of(samples: pd.DataFrame, group: Ints) -> Ints:
-    """The index of the worst sample in each group: a failure, then missing data, then the most used."""
-    rank = np.where(
-        samples["status"] == verdict.NO_DATA, verdict.ROUNDING, samples["utilization"].fillna(-np.inf)
-    )
-    order = np.lexsort((-rank, group))
-    return np.asarray(order[np.unique(group[order], return_index=True)[1]])
-
-
-def _worst_points(project: Project, samples: pd.DataFrame, wells: Sequence[Well]) -> pd.DataFrame:
-    line, segments = project.stationing, project.conditions.segments
-    worst = worst_of(samples, samples["segment"].to_numpy())
-    index = samples["segment"].to_numpy()[worst]
-    spans = zip(
-        line.labels(segments.starts[index]), line.labels(segments.ends[index], back=True), strict=True
-    )
-    tables = [samples.iloc[worst].assign(place=[f"segment {start} to {end}" for start, end in spans])]
-    if wells:
-        edges, names = [], [f"end before {wells[0].name}"]
-        for well, following in zip(wells, [*wells[1:], None], strict=True):
-            edges.append(well.measure)
-            if following and following.measure - well.measure <= project.require_wells().max_spacing:
-                names.append(f"gap {well.name} to {following.name}")
-                continue
-            names.append(f"end after {well.name}")
-            if following:
-                edges.append((well.measure + following.measure) / 2)
-                names.append(f"end before {following.name}")
-        stretch = np.searchsorted(edges, samples["measure"].to_numpy(), side="right")
-        worst = worst_of(samples, stretch)
-        tables.append(samples.iloc[worst].assign(place=np.array(names, dtype=object)[stretch[worst]]))
-    return pd.concat(tables).sort_values("measure", kind="stable")
+        heads = np.maximum(heads, trial)
+    at_borings, read = np.full(len(borings), np.nan), landside.read.sum()
+    at_borings[placed] = heads[read:]
+    return landside.spread(heads[:read]), at_borings, lost
 
 
 def _nearest_well(project: Project, model: Model, toe: Toe) -> dict[str, Any]:
@@ -238,7 +210,7 @@ def _flows(project: Project, case: Case, model: Model) -> pd.DataFrame:
         ]
         if idle:
             project.findings.warn(
-                f"{case.name}: no flow from {', '.join(idle[:8])}: not in the aquifer, or no data there."
+                f"{case.name}: no flow from {listed(idle)}: no screen in pervious soil, or no data there."
             )
     return pd.DataFrame(
         {

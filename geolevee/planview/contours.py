@@ -9,6 +9,7 @@ from geolevee.planview.model import HeadField
 from geolevee.stationing.alignment import as_xy
 
 _LEVELS_WANTED = 12
+_SHOWN_PAST_END = 1.0  # feet: the ground that is carried on is modelled, but not known
 
 
 def head_contours(field: HeadField) -> list[tuple[float, Any]]:
@@ -16,7 +17,10 @@ def head_contours(field: HeadField) -> list[tuple[float, Any]]:
     from matplotlib.ticker import MaxNLocator
 
     frame = field.ground.frame
-    corners, heads = frame.on_map(field.points)[field.triangles], field.heads[field.triangles]
+    line, past = field.ground.project.stationing, field.ground.project.units.feet(_SHOWN_PAST_END)
+    shown = (field.measures > line.start - past) & (field.measures < line.end + past)
+    triangles = field.triangles[shown[field.triangles].all(axis=1)]
+    corners, heads = frame.on_map(field.points)[triangles], field.heads[triangles]
     low, high = heads.min(), heads.max()
     levels = np.array(MaxNLocator(_LEVELS_WANTED, steps=[1, 2, 5, 10]).tick_values(low, high))
     found = []

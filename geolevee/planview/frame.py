@@ -4,24 +4,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geolevee.arrays import Floats, Numeric
+from geolevee.arrays import Bools, Floats, Numeric
 from geolevee.project.model import Project
 from geolevee.stationing.alignment import Alignment
 from geolevee.stationing.curves import Chain, Points
 
 SHARP_TURN = 0.17  # radians
+OWN_SHARE = 0.996  # of a point's distance from its station: a part of the line that is nearer has it
 _TURN_LENGTH = 100.0  # feet of sweep for each radian of a corner
 
 
 class Place(NamedTuple):
-    measure: Floats
+    measure: Floats  # past an end, along the line carried straight on
     landward: Floats
-    overshoot: Floats
+    distance: Floats  # from the line itself
 
 
 class Frame:
     """A *sweep* runs along the line as a measure does, but goes on rising while the normal swings round
     a corner. So sweep and landward distance reach every point, the fan outside a bend included.
+    Past either end, both go straight on.
     """
 
     def __init__(self, project: Project) -> None:
@@ -48,11 +50,9 @@ class Frame:
         return np.asarray(measures + (self._sweeps - self._measures)[np.maximum(knot, 0)])
 
     def measures(self, sweeps: Numeric) -> Floats:
-        return np.asarray(
-            np.round(np.interp(sweeps, self._sweeps, self._measures), 7).clip(
-                self._measures[0], self._measures[-1]
-            )
-        )
+        on_line = np.round(np.interp(sweeps, self._sweeps, self._measures), 7)
+        past = np.round(sweeps - np.clip(sweeps, self._sweeps[0], self._sweeps[-1]), 7)
+        return np.asarray(on_line.clip(self._measures[0], self._measures[-1]) + past)
 
     def turned(self, sweeps: Floats) -> Floats:
         """The sum of all turning so far, in radians."""
@@ -60,8 +60,8 @@ class Frame:
 
     def axes(self, sweeps: Floats) -> tuple[Points, Points]:
         """Centerline points, and unit normals that point landward."""
-        centers = (self.alignment.points(self.measures(sweeps)) - self.origin) / self.alignment.scale
-        return centers, -1j * self.side * np.exp(1j * np.interp(sweeps, self._sweeps, self._headings))
+        normals = -1j * self.side * np.exp(1j * np.interp(sweeps, self._sweeps, self._headings))
+        return self.staked(self.measures(sweeps), 0.0), normals
 
     def points(self, sweeps: Floats, landward: Numeric) -> Points:
         centers, normals = self.axes(sweeps)
@@ -69,13 +69,24 @@ class Frame:
 
     def staked(self, measures: Floats, landward: Numeric) -> Points:
         """Where a station and offset is set out."""
-        return np.asarray(
-            (self.alignment.points(measures, landward * self.side) - self.origin) / self.alignment.scale
-        )
+        line = self.alignment
+        on_line = np.clip(measures, line.start, line.end)
+        centers, headings = line.frames(on_line)
+        beside = headings * (measures - on_line - 1j * landward * self.side)
+        return np.asarray((centers - self.origin) / line.scale + beside)
 
     def locate(self, points: Points) -> Place:
-        found = self.alignment.locate(self.on_map(points))
-        return Place(found.measure, found.offset * self.side, found.overshoot)
+        line = self.alignment
+        found = line.locate(self.on_map(points))
+        past = np.where(found.measure > (line.start + line.end) / 2, found.overshoot, -found.overshoot)
+        return Place(found.measure + past, found.offset * self.side, np.hypot(found.offset, past))
+
+    def belongs(self, points: Points, measures: Floats, landward: Floats) -> Bools:
+        """Whether points set out at these places are no nearer to another part of the line, as they
+        may be inside a bend.
+        """
+        past = measures - np.clip(measures, self.alignment.start, self.alignment.end)
+        return self.locate(points).distance >= OWN_SHARE * np.hypot(landward, past) - 1e-6
 
     def on_map(self, points: Points) -> Points:
         return np.asarray(self.origin + points * self.alignment.scale)

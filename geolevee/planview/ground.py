@@ -11,6 +11,7 @@ from geolevee.project.model import Project
 from geolevee.seepage.section import Section
 
 _LEAKAGE_LENGTHS = 5.0  # a blanket is cut short here: the head that it reflects is exp(-10) of the whole
+_LINE_LENGTHS = 30.0
 _PIECES_OF_VARYING_SEGMENT = 4
 
 
@@ -54,11 +55,48 @@ class Ground:
             [np.broadcast_to(values, len(both)) for values in _strata(section, len(both))], dtype=float
         )
         table = table.reshape(len(Strata._fields), -1, 2)
-        self.active: Bools = np.isfinite(table).all(axis=(0, 2)) & (
-            Strata(*table).transmissivity.max(axis=1) > 0
-        )
-        table[:, ~self.active] = 0.0
+        sound = np.isfinite(table).all(axis=(0, 2))
+        self.known: Bools = sound & (Strata(*table).transmissivity.max(axis=1) > 0)
+        no_aquifer = np.broadcast_to(section.aquifer_thickness == 0, len(both)).reshape(-1, 2).all(axis=1)
+        walls = Strata(*table).wall.copy()
+        table[:, ~self.known] = 0.0
+        if self.known.any():
+            # A stretch without data is not judged, but water comes through it as through the nearest ground.
+            middles, known = (self.starts + self.ends) / 2, np.flatnonzero(self.known)
+            unknown = np.flatnonzero(~self.known & ~no_aquifer)
+            nearest = known[project.stationing.nearest(middles[known], middles[unknown])[0]]
+            table[:, unknown] = table[:, nearest, (nearest < unknown).astype(int), None]
+            Strata(*table).wall[unknown] = walls[unknown]
         self._first, self._change = table[..., 0], table[..., 1] - table[..., 0]
+        self.start, self.end = self._carried_on()
+
+    def _carried_on(self) -> tuple[float, float]:
+        """The measures that the model runs between. Past an end that is not blocked, the last ground goes
+        on for as far as the blankets are modelled across the levee.
+        """
+        line = self.project.stationing
+        ends = self.at(np.array([line.start, line.end]))
+        carried = np.logical_not(self.project.blocked_ends) & (ends.transmissivity > 0) & (not line.closed)
+        # Behind a wall or between blocked sides, only leakage lets a change of head fade along the levee.
+        width, leakance = (
+            ends.land_edge - ends.river_edge,
+            np.maximum(ends.river_leakance, ends.land_leakance),
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            fading = np.minimum(
+                _LEAKAGE_LENGTHS * np.sqrt(ends.transmissivity / leakance), _furthest(self.project, width)
+            )
+        closed_in = (ends.river_open + ends.land_open == 0) | (ends.wall > 0)
+        length = np.where(
+            carried, np.maximum(np.maximum(width, 8 * ends.reach), np.where(closed_in, fading, 0)), 0.0
+        )
+        return line.start - float(length[0]), line.end + float(length[1])
+
+    def extent(self, window: tuple[float, float] | None) -> tuple[float, float]:
+        return (max(self.start, window[0]), min(self.end, window[1])) if window else (self.start, self.end)
+
+    def known_at(self, measures: Floats) -> Bools:
+        return self.known[np.searchsorted(self.starts[1:], measures, side="right")]
 
     def at(self, measures: Floats, back: bool = False) -> Strata:
         """Where the ground changes in a step: the ground ahead, or with ``back`` behind."""
@@ -67,6 +105,7 @@ class Ground:
             measures = np.where(
                 measures == (line.start if back else line.end), line.end if back else line.start, measures
             )
+        measures = np.clip(measures, line.start, line.end)
         piece = np.searchsorted(self.starts[1:], measures, side="left" if back else "right")
         share = (measures - self.starts[piece]) / (self.ends - self.starts)[piece]
         return Strata(*(self._first[:, piece] + self._change[:, piece] * share))
@@ -88,6 +127,12 @@ class Ground:
         return np.asarray(self.starts[1:][step])
 
 
+def _furthest(project: Project, width: Numeric) -> Numeric:
+    """How far a blanket that hardly leaks is modelled: far enough for a line of wells to fade from sight."""
+    length = project.stationing.end - project.stationing.start
+    return np.minimum(_LINE_LENGTHS * (length + width), 1.5 * length + project.units.feet(100_000))
+
+
 def _strata(section: Section, count: int) -> Strata:
     project, thickness = section.project, section.aquifer_thickness
     # Heads without wells need only the ratios, so any one conductivity will do where none is given.
@@ -99,18 +144,9 @@ def _strata(section: Section, count: int) -> Strata:
     ) -> tuple[Numeric, Numeric, Numeric]:
         """A blanket's modelled length, whether it ends open, and its leakance."""
         bare = blanket == 0
-        length = np.broadcast_to(
-            np.where(bare, BARE_LENGTH * thickness * ~section.partial_wall, length), count
-        )
+        length = np.broadcast_to(np.where(bare, BARE_LENGTH * thickness, length), count)
         leakage = np.where(bare | (length == 0), np.inf, leakage)
-        unbounded = np.where(
-            np.isfinite(length) & ~blocked, length, 1.5 * (line.end - line.start) + 10 * width
-        )
-        needed = np.minimum(
-            length,
-            np.where(np.isinf(leakage), np.where(blocked, length, unbounded), _LEAKAGE_LENGTHS * leakage),
-        )
-        needed = np.where(np.isinf(needed), unbounded, needed)
+        needed = np.minimum(length, np.minimum(_LEAKAGE_LENGTHS * leakage, _furthest(project, width)))
         # One limit for the whole line keeps the far edge smooth; it leaves room for wells set back.
         furthest = np.nanmax(np.append(np.maximum(needed, 4 * width), 0.0))
         return (

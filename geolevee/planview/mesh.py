@@ -89,12 +89,11 @@ def build_mesh(
     # The corners' own distances place a triangle better than its center does where the line curves.
     place, landward = ground.frame.locate(corners.mean(axis=1)), heights.mean(axis=1)
     strata = ground.at(place.measure)
-    keep = (strata.transmissivity > 0) & (place.overshoot < 1e-6) & (np.abs(twice_area) > 1e-7 * longest**2)
+    keep = (strata.transmissivity > 0) & (np.abs(twice_area) > 1e-7 * longest**2)
+    keep &= _between(place.measure, *ground.extent(window))
     keep &= (landward > strata.river_edge + _ON_EDGE) & (place.landward > strata.river_edge - 0.03 * longest)
     keep &= (landward < strata.land_edge - _ON_EDGE) & (place.landward < strata.land_edge + 0.03 * longest)
     keep &= ~((strata.wall > 0) & (heights.min(axis=1) < -_ON_EDGE) & (heights.max(axis=1) > _ON_EDGE))
-    if window:
-        keep &= (place.measure > window[0]) & (place.measure < window[1])
     zones = [landward < strata.river_toe, landward > strata.toe]
     nodes, triangles, fixed_heads, on_river = _slit_and_fixed(
         ground, nodes, triangles[keep], landward[keep] < 0
@@ -113,6 +112,10 @@ def build_mesh(
         np.where(zones[0], strata.river_level, strata.land_level)[keep],
         zones[0][keep],
     )
+
+
+def _between(measures: Floats, start: float, end: float) -> Bools:
+    return (measures > start - 1e-6) & (measures < end + 1e-6)
 
 
 def _triangulate(points: Points) -> Ints:
@@ -141,7 +144,8 @@ def _beside_other_legs(ground: Ground, nodes: Nodes, triangles: Ints) -> Floats:
     along = nodes.points[last] - nodes.points[first]
     outside = ground.frame.locate(nodes.points[first] + along * (0.5 - 0.5j))
     strata = ground.at(outside.measure)
-    wet = (strata.river_open > 0) & (outside.landward < strata.river_edge) & (outside.overshoot < 1e-6)
+    wet = (strata.river_open > 0) & (outside.landward < strata.river_edge)
+    wet &= _between(outside.measure, ground.start, ground.end)
     wet &= np.abs(outside.measure - ground.frame.measures(nodes.sweeps[first])) > 2 * np.abs(along)
     levels = np.full(count, np.nan)
     levels[first[wet]] = levels[last[wet]] = strata.river_level[wet]

@@ -1,7 +1,6 @@
 """One case with one set of wells, solved."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from geolevee.arrays import Bools, Floats, Ints
 from geolevee.planview.aquifer import Aquifer
 from geolevee.planview.ground import Ground
+from geolevee.planview.landside import Landside, landside_of
 from geolevee.planview.mesh import Triangulations, build_mesh
 from geolevee.planview.nodes import Sites
 from geolevee.planview.toe import Toe, toe_between
@@ -38,6 +38,7 @@ class HeadField(NamedTuple):
 
     ground: Ground
     points: Points
+    measures: Floats
     triangles: Ints
     heads: Floats
 
@@ -69,17 +70,24 @@ class Model:
         from_nodes, near_wells = self.aquifer.reading(points, self.radius)
         return Gauge(from_nodes, near_wells + self.field.under_blanket(points) if self.field else near_wells)
 
-    @property
-    def partly_penetrating(self) -> bool:
-        return self.field is not None and bool((self.field.penetration < 1).any())
-
-    @cached_property
-    def toe(self) -> Toe:
-        return toe_between(self.ground, siting.column(self.wells, "measure"), self.aquifer.mesh.nodes)
+    def landside(self, toe: Toe | None = None) -> Landside:
+        """The whole of it, or the rays from some points of the toe."""
+        if toe:
+            return landside_of(self.ground, toe, None)
+        toe = toe_between(self.ground, siting.column(self.wells, "measure"), self.aquifer.mesh.nodes)
+        return landside_of(
+            self.ground, toe, self.aquifer.mesh.nodes.landward[: len(self.wells)].max(initial=0)
+        )
 
     def head_field(self) -> HeadField:
         mesh = self.aquifer.mesh
-        return HeadField(self.ground, mesh.nodes.points, mesh.triangles, self.state.heads)
+        return HeadField(
+            self.ground,
+            mesh.nodes.points,
+            self.ground.frame.measures(mesh.nodes.sweeps),
+            mesh.triangles,
+            self.state.heads,
+        )
 
     def water_balance(self) -> dict[str, float]:
         taken = self.state.flows * self.aquifer.site_share

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Bools, Floats, Ints, nearest_index
 from geolevee.errors import InputError
-from geolevee.planview.frame import SHARP_TURN
+from geolevee.planview.frame import OWN_SHARE, SHARP_TURN
 from geolevee.planview.ground import Ground, Strata
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.curves import Points
@@ -20,10 +20,15 @@ from geolevee.stationing.curves import Points
 MOST_CELLS = 1_500_000
 _GROWTH = 0.4  # of a cell's size with its distance from what it must resolve
 _GROWTH_FROM_LINE = 1.0
+_GROWTH_PAST_END = 0.25
 _CELLS_IN_GAP = 3.9  # between wells
 _MITRE_GROWTH = 1.12
 _CELL_TURN = 0.12  # radians
 _RIVERSIDE, _LANDSIDE = 0, 3  # zones; 1 and 2 lie under the levee
+
+
+class TooLarge(InputError):
+    """The model is past its limit."""
 
 
 @dataclass(frozen=True)
@@ -68,8 +73,8 @@ class NodeLayout:
     ) -> None:
         self.ground, self.frame, self.sites, self.fineness = ground, ground.frame, sites, fineness
         line = ground.project.stationing
-        start, end = window or (line.start, line.end)
-        steps = ground.steps()
+        start, end = ground.extent(window)
+        steps = np.union1d(ground.steps(), [line.start, line.end])
         edges = np.concatenate(
             [[start], steps[(steps > start) & (steps < end - ground.project.units.feet(0.1))], [end]]
         )
@@ -107,7 +112,7 @@ class NodeLayout:
         )[0]
         points = self.frame.points(sweeps, landward)
         # Inside a bend, a node that is nearer to another part of the line belongs to that part.
-        own = np.abs(self.frame.locate(points).landward) >= np.abs(landward) * 0.996 - 1e-6
+        own = self.frame.belongs(points, self.frame.measures(sweeps), landward)
         points = np.append(self.mitres, points[own])
         sweeps = np.append(self.frame.sweeps(self.frame.locate(self.mitres).measure), sweeps[own])
         landward = np.append(self.mitre_landward, landward[own])
@@ -202,7 +207,7 @@ class NodeLayout:
         )
         within = (landward >= self.middles.river_edge.min()) & (landward <= self.middles.land_edge.max())
         real = np.flatnonzero(np.isfinite(mitres) & within & (sizes > 0))
-        real = real[np.abs(frame.locate(mitres[real]).landward) >= 0.996 * np.abs(landward[real])]
+        real = real[frame.locate(mitres[real]).distance >= OWN_SHARE * np.abs(landward[real])]
         return mitres[real], landward[real], sizes[real]
 
     def _landward(self, block: Ints, zone: Ints, sweeps: Floats, distance: Floats) -> tuple[Floats, Strata]:
@@ -224,7 +229,7 @@ class NodeLayout:
         done, count = [], 0
         while len(cells.block):
             if count + len(cells.block) > MOST_CELLS * self.fineness**2:
-                raise InputError(
+                raise TooLarge(
                     f"the plan-view model would need over {MOST_CELLS:,} cells. Split the levee into "
                     "shorter projects."
                 )
@@ -259,6 +264,10 @@ class NodeLayout:
         least = self.ground.project.units.feet(0.1)
         wanted = np.maximum(np.minimum(wanted, open_ground) / self.fineness, least)
         along = (length > wanted) | ((turn > _CELL_TURN / self.fineness) & (length > wanted / 8))
+        # Past an end nothing changes along the levee, so cells grow long, and alike in every row.
+        line, measures = self.ground.project.stationing, self.frame.measures(middle)
+        past = np.maximum(line.start - measures, measures - line.end) * _GROWTH_PAST_END
+        along = np.where(past > strata.reach / 2, length > past / self.fineness, along)
         across = depth > np.minimum(
             wanted, np.maximum((0.25 * leakage + 0.25 * cells.near) / self.fineness, least)
         )

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, Ints, ragged_range
-from geolevee.planview.ground import Ground
+from geolevee.planview.frame import OWN_SHARE
+from geolevee.planview.ground import Ground, Strata
 from geolevee.planview.nodes import Nodes
 from geolevee.seepage.section import Section
 from geolevee.stationing.curves import Points
@@ -17,24 +18,19 @@ _SAMPLES_IN_GAP = 12
 class Toe:
     """A segment's edge is sampled from both sides."""
 
+    sweeps: Floats
     measures: Floats
     segment: Ints
     section: Section
+    strata: Strata
     modelled: Bools
     points: Points
-    landward_points: Points  # an aquifer's thickness further out, where the average head of the wells acts
-
-    def used(self, heads: Floats) -> Floats:
-        """The gradient over the allowable one, under these head elevations."""
-        section = self.section
-        used = section.gradient_under(heads - section.ground) / section.allowable_gradient
-        return np.where(section.uplift_thickness <= 0, np.inf, used)
 
     @property
     def judged(self) -> Bools:
         section = self.section
         return np.asarray(
-            self.modelled & (section.blanket_thickness > 0) & ~np.isnan(section.allowable_gradient)
+            self.modelled & (section.blanket_thickness > 0) & ~np.isnan(section.toe.allowable_gradient)
         )
 
 
@@ -53,7 +49,9 @@ def toe_between(
     edges = frame.sweeps(np.append(segments.starts, segments.ends[-1]))
     marks = np.union1d(edges, frame.sweeps(wells))
     gap, step = ragged_range(np.zeros(len(marks) - 1, dtype=int), np.full(len(marks) - 1, per_gap))
-    sweeps = np.union1d(marks[gap] + np.diff(marks)[gap] * step / per_gap, extra[extra < edges[-1]])
+    sweeps = np.union1d(
+        marks[gap] + np.diff(marks)[gap] * step / per_gap, extra[(extra > edges[0]) & (extra < edges[-1])]
+    )
     segment = np.append(np.searchsorted(edges[1:-1], sweeps, side="right"), np.arange(len(segments)))
     sweeps = np.append(sweeps, edges[1:])
     order = np.lexsort((sweeps, segment))
@@ -72,13 +70,10 @@ def _toe(ground: Ground, sweeps: Floats, segment: Ints) -> Toe:
     frame, segments = ground.frame, ground.project.conditions.segments
     measures = np.clip(frame.measures(sweeps), segments.starts[segment], segments.ends[segment])
     section = Section.at(ground.project, ground.case, measures, segments.starts[segment])
-    strata = ground.at(np.minimum(measures, segments.ends[segment] - 1e-8))
-    further = np.minimum(np.nan_to_num(section.stretched_thickness), (strata.land_edge - strata.toe) / 2)
-    lines = [
-        _clear_of_levee(ground, frame.points(sweeps, landward), landward)
-        for landward in (strata.toe, strata.toe + further)
-    ]
-    return Toe(measures, segment, section, strata.transmissivity > 0, *lines)
+    inside = np.minimum(measures, segments.ends[segment] - 1e-8)
+    strata = ground.at(inside)
+    points = _clear_of_levee(ground, frame.points(sweeps, strata.toe), strata.toe)
+    return Toe(sweeps, measures, segment, section, strata, ground.known_at(inside), points)
 
 
 def _clear_of_levee(ground: Ground, points: Points, landward: Floats) -> Points:
@@ -90,7 +85,7 @@ def _clear_of_levee(ground: Ground, points: Points, landward: Floats) -> Points:
     for _ in range(30):
         place = ground.frame.locate(points[under])
         wanted = landward[under]
-        close = place.landward < 0.996 * wanted
+        close = place.distance < OWN_SHARE * wanted
         under = under[close]
         if not len(under):
             break

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,17 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Bools, Floats, Ints
 from geolevee.errors import InputError
-from geolevee.physics.well_factors import NEGLIGIBLE_ARGUMENT, convergence
+from geolevee.physics.well_factors import NEGLIGIBLE_ARGUMENT, Screen, convergence, under_blanket_curves
 from geolevee.planview.aquifer import Aquifer
 from geolevee.planview.ground import Ground
 from geolevee.project.model import Well
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.curves import Points
 from geolevee.wells import siting
+from geolevee.wells.screens import intakes
 
 _MOST_ROUNDS = 60
+_LOG_DISTANCES = np.linspace(np.log(2e-3), np.log(NEGLIGIBLE_ARGUMENT / np.pi), 120)  # in aquifer thicknesses
 _SETTLED = 1e-7  # feet of head
 
 
@@ -32,62 +35,77 @@ class WellField:
         project, count = ground.project, len(wells)
         self.aquifer, self.build = aquifer, siting.build_of(project)
         self.site = np.arange(count) if site is None else site
-        section = siting.sections_at(project, ground.case, [replace(well, segment=-1) for well in wells])
-        well = siting.well_section(section, siting.column(wells, "depth"))
+        unsided = [replace(well, segment=-1) for well in wells]
+        section = siting.sections_at(project, ground.case, unsided)
+        well, intake = siting.well_section(section, siting.column(wells, "depth")), intakes(section, wells)
         with np.errstate(invalid="ignore", divide="ignore"):
             clogging = siting.clogging_of(section, well, siting.column(wells, "efficiency"))
+        level = siting.discharge_elevations(project, ground.case, wells) + self.build.entrance_loss
         self.share, self.points = aquifer.site_share[self.site], aquifer.mesh.nodes.points[self.site]
         self.working: Bools = (
-            (self.share > 0) & (well.penetration > 0) & np.isfinite(clogging + well.transmissivity)
+            (self.share > 0) & (intake.length > 0) & np.isfinite(clogging + well.transmissivity + level)
         )
 
         def where_working(values: Floats, otherwise: float) -> Floats:
             return np.where(self.working, values, otherwise)
 
-        self.depth, self.penetration = where_working(well.depth, 0.0), where_working(well.penetration, 1.0)
-        self.thickness, self.transmissivity = (
-            where_working(well.stretched_thickness, 1.0),
-            where_working(well.transmissivity, 1.0),
-        )
-        self.level = where_working(section.ground - self.build.outlet_depth + self.build.entrance_loss, 0.0)
-        own = convergence(self.build.radius, self.thickness, self.penetration) + where_working(clogging, 0.0)
+        self.depth, self.level = where_working(well.depth, 0.0), where_working(level, 0.0)
+        self.screen = Screen(where_working(intake.screen.top, 0.0), where_working(intake.screen.bottom, 1.0))
+        self.screen_length, self._layered = where_working(intake.length, 0.0), intake.layered
+        self.thickness = where_working(well.stretched_thickness * intake.stretch, 1.0)
+        self.transmissivity = where_working(well.transmissivity, 1.0)
+        # A screen in the tighter part of a layered aquifer holds a small share of its transmissivity, but
+        # is still as long as it is: the thickness in which that share has this length gives its own loss.
+        to_scale = self.screen_length * np.sqrt(section.values["aquifer_anisotropy"])
+        to_scale = to_scale / (self.screen.bottom - self.screen.top)
+        own = convergence(self.build.radius, np.maximum(self.thickness, to_scale), self.screen)
+        own += where_working(clogging, 0.0)
         self.resistance = aquifer.site_resistance(self.build.radius)[self.site] + own / self.transmissivity
         self.settled = project.units.feet(_SETTLED)
 
-    def _near(self, points: Points) -> tuple[Ints, Ints, Floats]:
-        """Pairs of a point and a partly penetrating well near enough for that to matter, and
-        their distance.
-        """
-        partial = np.flatnonzero(self.penetration < 1)
-        reach = NEGLIGIBLE_ARGUMENT / np.pi * self.thickness[partial].max(initial=0.0)
-        pairs = cKDTree(as_xy(points)).sparse_distance_matrix(
-            cKDTree(as_xy(self.points[partial])), reach, output_type="ndarray"
+    def _near(self, points: Points, wells: Ints) -> tuple[Ints, Ints, Floats]:
+        """Pairs of a point and one of these wells near enough to feel its screen, and their distance."""
+        reach = NEGLIGIBLE_ARGUMENT / np.pi * self.thickness[wells].max(initial=0.0)
+        pairs = cKDTree(as_xy(points), balanced_tree=False).sparse_distance_matrix(
+            cKDTree(as_xy(self.points[wells])), reach, output_type="ndarray"
         )
-        return pairs["i"], partial[pairs["j"]], np.maximum(pairs["v"], self.build.radius)
+        return pairs["i"], wells[pairs["j"]], np.maximum(pairs["v"], self.build.radius)
 
     def between_wells(self) -> Any:
         """Drawdown in each well, beyond the mesh's, for a unit flow from each: its own and
         its neighbours'.
         """
-        one, other, distance = self._near(self.points)
-        apart = self.site[one] != self.site[other]
-        one, other, distance = one[apart], other[apart], distance[apart]
+        one, other, distance = self._near(self.points, np.flatnonzero(self.working))
+        once = (self.site[one] < self.site[other]) & self.working[one]
+        one, other, distance = one[once], other[once], distance[once]
         thickness, transmissivity = (
             (values[one] + values[other]) / 2 for values in (self.thickness, self.transmissivity)
         )
-        extra = (
-            convergence(distance, thickness, self.penetration[one], self.penetration[other]) / transmissivity
-        )
-        return csr_array((extra, (one, other)), shape=(len(self.site),) * 2) + diags_array(self.resistance)
+        extra = convergence(distance, thickness, self.screen.take(one), self.screen.take(other))
+        upper = csr_array((extra / transmissivity, (one, other)), shape=(len(self.site),) * 2)
+        return upper + upper.T + diags_array(self.resistance)
 
     def under_blanket(self, points: Points) -> Any:
-        """Drawdown at the top of the aquifer, beyond the depth average, for a unit flow from each well."""
-        point, well, distance = self._near(points)
-        extra = (
-            convergence(distance, self.thickness[well], self.penetration[well], 0.0)
-            / self.transmissivity[well]
+        """Drawdown at the top of the aquifer, beyond the depth average, for a unit flow from each well.
+
+        A layered aquifer gets no credit for it, as the series holds only in a uniform one.
+        """
+        point, well, distance = self._near(points, np.flatnonzero(self.working))
+        curves, curve = self._under_blanket_curves
+        place = np.interp(
+            np.log(distance / self.thickness[well]), _LOG_DISTANCES, np.arange(len(_LOG_DISTANCES))
         )
+        before = np.minimum(place.astype(int), len(_LOG_DISTANCES) - 2)
+        low, high = curves[curve[well], before], curves[curve[well], before + 1]
+        extra = (low + (high - low) * (place - before)) / self.transmissivity[well]
+        extra = np.where(self._layered[well], np.minimum(extra, 0), extra)
         return csr_array((extra, (point, well)), shape=(len(points), len(self.site)))
+
+    @cached_property
+    def _under_blanket_curves(self) -> tuple[Floats, Ints]:
+        """The series against distance, summed once for each distinct screen; and which is each well's."""
+        screens, curve = np.unique(self.screen.top + 1j * self.screen.bottom, return_inverse=True)
+        return under_blanket_curves(np.exp(_LOG_DISTANCES), Screen(screens.real, screens.imag)), curve
 
     def flows(self, between: Any, usable: Bools, guess: Floats | None = None) -> Floats:
         """Each well takes what its head drives through its losses, and none ever feeds the aquifer."""

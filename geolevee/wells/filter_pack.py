@@ -9,7 +9,7 @@ import pandas as pd
 from geolevee.errors import InputError
 from geolevee.physics import filters
 from geolevee.project.model import Gradation, Project
-from geolevee.seepage.verdict import FAILS, MEETS, NO_DATA
+from geolevee.seepage.rating import FAILS, MEETS, NO_DATA
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from geolevee.arrays import Floats, Numeric, first_given
+from geolevee.arrays import Floats, Ints, Numeric, first_given
+from geolevee.ground.cover import ditch_water
 from geolevee.physics.well_line import (
     LineHeads,
     WellBuild,
@@ -23,33 +24,67 @@ SCREEN_ABOVE_BOTTOM = 1.0
 def build_of(project: Project) -> WellBuild:
     wells = project.require_wells()
     diameter = wells.screen_diameter or 2 * wells.radius
-    return WellBuild(wells.radius, diameter, wells.entrance_loss, wells.outlet_depth, project.units.metres)
+    return WellBuild(wells.radius, diameter, wells.entrance_loss, project.units.metres)
+
+
+def open_area(project: Project) -> float:
+    """Of each unit length of screen."""
+    return np.pi * build_of(project).screen_diameter * project.require_wells().screen_open_area
 
 
 def column(wells: Sequence[Well], name: str) -> Floats:
     return np.array([getattr(well, name) for well in wells], dtype=float)
 
 
+def _sides(project: Project, measures: Floats) -> list[Ints]:
+    """The segment behind each measure and the one ahead: the same, unless it lies on an edge."""
+    starts = project.conditions.segments.starts
+    return [np.maximum(np.searchsorted(starts, measures, side=side) - 1, 0) for side in ("left", "right")]
+
+
 def sections_at(project: Project, case: str, wells: Sequence[Well]) -> Section:
     """On a segment's edge a well takes its own ``segment``, or else the side with the thicker aquifer."""
     measures, starts = column(wells, "measure"), project.conditions.segments.starts
-    sides = [np.maximum(np.searchsorted(starts, measures, side=side) - 1, 0) for side in ("left", "right")]
-    behind, ahead = (
-        np.nan_to_num(Section.at(project, case, measures, starts[side]).aquifer_thickness) for side in sides
+    sides = _sides(project, measures)
+    own, side = column(wells, "segment").astype(int), sides[1]
+    if (sides[0] != sides[1]).any():
+        behind, ahead = (
+            np.nan_to_num(Section.at(project, case, measures, starts[one]).aquifer_thickness) for one in sides
+        )
+        side = np.where(behind > ahead, *sides)
+    return Section.at(project, case, measures, starts[np.where(own >= 0, own, side)])
+
+
+def discharge_depth(section: Section) -> Numeric:
+    """Below the ground: the outlet, or the tailwater where that drowns it and no pump holds it down."""
+    settings = section.project.require_wells()
+    return (
+        settings.outlet_depth
+        if settings.pumped
+        else np.minimum(settings.outlet_depth, -ditch_water(section.values))
     )
-    own = column(wells, "segment").astype(int)
-    return Section.at(
-        project, case, measures, starts[np.where(own >= 0, own, np.where(behind > ahead, *sides))]
+
+
+def discharge_elevations(project: Project, case: str, wells: Sequence[Well]) -> Floats:
+    """The same as elevations. A well on the very end of a ditch can still drain into it."""
+    settings, measures = project.require_wells(), column(wells, "measure")
+    outlets = np.broadcast_to(sections_at(project, case, wells).ground - settings.outlet_depth, len(wells))
+    if settings.pumped:
+        return outlets
+    starts = project.conditions.segments.starts
+    sides = (Section.at(project, case, measures, starts[side]) for side in _sides(project, measures))
+    return np.asarray(
+        np.maximum(outlets, np.fmin(*(side.ground + ditch_water(side.values) for side in sides)))
     )
 
 
 def offsets_of(project: Project, wells: Sequence[Well]) -> Floats:
     """Each well's own offset, or the project's well line, or the landside toe."""
     line = np.nan if project.wells is None or project.wells.offset is None else abs(project.wells.offset)
-    toes = [
-        sections_at(project, case.name, wells).toe_offset for case in (*project.design_cases, *project.cases)
-    ]
-    landward = first_given(np.abs(column(wells, "offset")), line, *toes)
+    landward = first_given(np.abs(column(wells, "offset")), line)
+    for case in (*project.design_cases, *project.cases):
+        if np.isnan(landward).any():
+            landward = first_given(landward, sections_at(project, case.name, wells).toe_offset)
     return np.broadcast_to(landward * project.landside_sign, len(wells))
 
 
@@ -89,6 +124,7 @@ def well_section(section: Section, depth: Numeric) -> WellSection:
         section.stretched_thickness,
         penetration,
         depth,
+        discharge_depth(section),
     )
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from geolevee.arrays import Floats, Numeric
 from geolevee.physics.well_line import largest_spacing
 from geolevee.project.model import Project
-from geolevee.seepage import verdict
+from geolevee.seepage import rating
 from geolevee.seepage.section import Section
 from geolevee.wells import siting
 
@@ -48,7 +48,7 @@ def spacings(project: Project, evaluation: pd.DataFrame, depths: Sequence[float]
     """Each row is for the point of its segment that needs the closest spacing. NaN: wells cannot mend it."""
     project.require_wells()
     tables, segments = [], project.conditions.segments
-    for case, rows in evaluation[evaluation["status"] == verdict.FAILS].groupby("case", sort=False):
+    for case, rows in evaluation[evaluation["status"] == rating.FAILS].groupby("case", sort=False):
         starts, ends = rows["from_measure"].to_numpy(), rows["to_measure"].to_numpy()
         varies = np.flatnonzero(segments.varies[np.searchsorted(segments.starts, starts)])
         owner = np.append(np.arange(len(rows)), np.repeat(varies, _SAMPLES))
@@ -56,7 +56,7 @@ def spacings(project: Project, evaluation: pd.DataFrame, depths: Sequence[float]
             rows["worst_measure"], np.linspace(starts[varies], ends[varies], _SAMPLES, axis=1)
         )
         section = Section.at(project, case, samples, starts[owner])
-        failing = verdict.severity(section, len(samples)) > verdict.ROUNDING
+        failing = rating.severity(section, len(samples)) > rating.ROUNDING
         for depth in depths:
             spacing = _largest(section, depth, len(samples))
             order = np.lexsort((np.where(failing, np.nan_to_num(spacing, nan=-1), np.inf), owner))
@@ -78,7 +78,7 @@ def _largest(section: Section, depth: Numeric, count: int) -> Floats:
     settings = project.require_wells()
     screened = siting.screen_length(project, well.depth, section.blanket_thickness) > 0
     usable = np.flatnonzero(
-        np.broadcast_to(screened & (section.uplift_thickness > 0) & (section.transmissivity > 0), count)
+        np.broadcast_to(screened & (section.exit.thickness > 0) & (section.transmissivity > 0), count)
     )
     spacing, section, depth = (
         np.full(count, np.nan),
@@ -105,14 +105,19 @@ def _details(section: Section, depth: float, spacing: Floats) -> dict[str, Any]:
         (spacing >= settings.max_spacing, "limited by max_spacing"),
         ((spacing > 0) & (heads.midway >= heads.average), "the midway head governs"),
         (spacing > 0, "the average head governs"),
-        (section.uplift_thickness <= 0, "wells cannot fix it: the ditch cuts through the blanket"),
+        (section.exit.thickness <= 0, "wells cannot fix it: the ditch cuts through the blanket"),
         (np.isnan(section.transmissivity), "wells cannot be designed without aquifer_kh"),
         (
             siting.screen_length(project, well.depth, section.blanket_thickness) <= 0,
             "wells cannot fix it: at this depth no screen fits in the aquifer",
         ),
         (
-            settings.entrance_loss - settings.outlet_depth >= section.allowable_head,
+            (well.outlet_depth < settings.outlet_depth)
+            & (settings.entrance_loss - well.outlet_depth >= section.allowable_head),
+            "wells cannot fix it: the tailwater drowns the outlet; drain the ditch lower, or pump the wells",
+        ),
+        (
+            settings.entrance_loss - well.outlet_depth >= section.allowable_head,
             "wells cannot fix it: the outlet plus the entrance loss is above the allowable head; lower "
             "the outlet",
         ),
@@ -132,8 +137,7 @@ def _details(section: Section, depth: float, spacing: Floats) -> dict[str, Any]:
         "midway_head": heads.midway,
         "average_head": heads.average,
         "losses": heads.losses,
-        "allowable_head": section.allowable_head
-        + settings.outlet_depth,  # above the outlet, as the heads are
+        "allowable_head": section.allowable_head + well.outlet_depth,  # above the outlet, as the heads are
         "reason": np.select(
             [np.broadcast_to(holds, count) for holds, _ in causes], [why for _, why in causes], too_close
         ),

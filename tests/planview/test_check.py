@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geolevee import InputError
-from tests.builders import IDEAL_WELLS, SEALED, WELLS, build, csv_text
+from tests.builders import IDEAL_WELLS, SEALED, WELLS, build, csv_text, screened
 
 ALONG_REACH_7 = list(np.arange(54300, 55800, 11.0))
 
@@ -54,7 +54,10 @@ def test_losing_one_well_is_the_worst_of_checking_each_without_it(tmp_path):
 
 def test_efficiency_is_the_share_of_a_lone_wells_flow(tmp_path):
     levee = build(tmp_path, SEALED, line=(0, 8000), wells=IDEAL_WELLS)
-    flows = [levee.plan_view([4000], efficiency=share).flows["flow"][0] for share in (1, 0.6, 0)]
+    flows = [
+        levee.plan_view(screened(tmp_path, [4000]), efficiency=share).flows["flow"][0]
+        for share in (1, 0.6, 0)
+    ]
     clean = 2 * np.pi * 25 * 20 / np.log(300 / 0.5) * 7.48052 / 1440
     assert flows == pytest.approx([clean, 0.6 * clean, 0], rel=0.01)
 
@@ -134,6 +137,10 @@ def test_rough_ground_on_a_crooked_line_does_not_depend_on_the_mesh(tmp_path_fac
         tables={"g.csv": table},
         wells=WELLS | {"depths": [45]},
     )
-    coarse, fine = (levee.plan_view(at=list(np.arange(3, 2000, 17.0)), refine=refine) for refine in (1, 2))
+    at = list(np.arange(3, 2000, 17.0))
+    coarse, fine = (levee.plan_view(at=at, refine=refine, rule=True) for refine in (1, 2))
     assert np.abs(coarse.points["head_elevation"] - fine.points["head_elevation"]).max() < 0.005 * 20
+    assert (
+        np.abs(coarse.points["landward_gradient"] - fine.points["landward_gradient"]).max() < 0.005 * 20 / 8
+    )
     assert coarse.balance["closure"][0] < 1e-6

@@ -1,0 +1,157 @@
+"""Heads over the landside against the criterion: a row for each ray, and the worst of each place."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geolevee.arrays import Floats, Ints
+from geolevee.planview.landside import Landside
+from geolevee.project.model import Case, Project, Well
+from geolevee.seepage import rating
+
+_LANDWARD = [
+    "landward_station",
+    "landward_offset",
+    "landward_head_elevation",
+    "landward_gradient",
+    "landward_fs",
+]
+
+
+@dataclass(frozen=True)
+class Judged:
+    """One case's landside, with an entry for each of its points."""
+
+    landside: Landside
+    heads: Floats  # elevations at the underside of the blanket
+    utilization: Floats  # NaN where the point is not judged
+    excess: Floats  # head less the allowable one
+
+    @classmethod
+    def under(cls, landside: Landside, heads: Floats) -> "Judged":
+        cover, above_ground = landside.cover, heads - landside.toe.section.ground
+        judged = landside.toe.judged & ~np.isnan(heads)
+        return cls(
+            landside,
+            heads,
+            np.where(judged, cover.utilization(above_ground), np.nan),
+            np.where(judged, above_ground - cover.allowable_head, np.nan),
+        )
+
+
+def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
+    """For each ray: the figures at the toe, those of its least FS, and its status."""
+    landside, toe, section = judged.landside, judged.landside.toe, judged.landside.toe.section
+    count, cover, rays = len(toe.measures), landside.cover, np.arange(len(toe.measures))
+    gradients = np.where(
+        np.isnan(judged.utilization), np.nan, cover.gradient_under(judged.heads - section.ground)
+    )
+    failing = judged.utilization > rating.ROUNDING
+    # Where the criterion eases, a steeper point that passes must not hide one that fails.
+    rank = np.where(np.isinf(judged.utilization), np.inf, gradients)
+    worst = np.where(np.isnan(rank) | (failing.any(axis=0) & ~failing), -np.inf, rank).argmax(axis=0)
+    utilization = np.fmax.reduce(judged.utilization, axis=0)
+
+    alone = rating.results(section, count)
+    outcomes: list[tuple[Any, Any, Any]] = [
+        (section.aquifer_thickness == 0, rating.NO_AQUIFER, "no aquifer here"),
+        (~toe.judged & (alone["status"] == rating.NO_DATA), rating.NO_DATA, alone["reason"]),
+        (~toe.judged, rating.NO_DATA, "missing aquifer_kh, or other data in this stretch"),
+        ((alone["status"] == rating.NO_DATA) & ~section.doubted, rating.NO_DATA, alone["reason"]),
+        (np.isinf(utilization), rating.FAILS, rating.CUT_THROUGH),
+        (failing[0], rating.FAILS, "the head at the toe is above the allowable one"),
+        (failing.any(axis=0), rating.FAILS, "the head landward of the toe is above the allowable one"),
+        (section.doubted, rating.NO_DATA, rating.log_doubts(section, count)),
+        (utilization <= rating.ROUNDING, rating.MEETS, "within the criterion"),
+    ]
+    where = [np.broadcast_to(holds, count) for holds, _, _ in outcomes]
+    status, reason = (
+        np.select(where, [np.asarray(outcome[k], dtype=object) for outcome in outcomes], rating.NO_DATA)
+        for k in (1, 2)
+    )
+    decided = np.isin(status, (rating.MEETS, rating.FAILS))
+    gradients = np.where(decided & np.isfinite(judged.utilization), gradients, np.nan)
+    fs = np.where(np.isnan(gradients), np.nan, cover.fs_under(judged.heads - section.ground))
+    stations = project.stationing.labels(toe.measures)
+    offsets = (toe.strata.toe + landside.distances[worst, rays]) * project.landside_sign
+    return pd.DataFrame(
+        {
+            "case": case.name,
+            "station": stations,
+            "head_elevation": judged.heads[0],
+            "allowable_head_elevation": judged.heads[0] - judged.excess[0],
+            "gradient": gradients[0],
+            "fs": fs[0],
+            "status": status,
+            "reason": reason,
+            "landward_station": np.where(decided, stations, np.array(None)),
+            "landward_offset": np.where(decided, offsets, np.nan),
+            "landward_head_elevation": judged.heads[worst, rays],
+            "landward_gradient": gradients[worst, rays],
+            "landward_fs": fs[worst, rays],
+            "utilization": np.where(decided, utilization, np.nan),
+            "design_case": case.design,
+            "measure": toe.measures,
+            "segment": toe.segment,
+        }
+    )
+
+
+def _highest(rank: Floats, group: Ints) -> Ints:
+    order = np.lexsort((-np.nan_to_num(rank, nan=-np.inf), group))
+    return np.asarray(order[np.unique(group[order], return_index=True)[1]])
+
+
+def worst_by(rays: pd.DataFrame, group: Ints) -> pd.DataFrame:
+    """A row for each group of rays: its worst point on the toe, its least FS anywhere, and its worst status.
+
+    A failure comes first, and then missing data.
+    """
+    unknown, failing = (rays["status"].to_numpy() == status for status in (rating.NO_DATA, rating.FAILS))
+    worst = _highest(np.where(unknown, rating.ROUNDING, rays["utilization"]), group)
+    excess = (rays["head_elevation"] - rays["allowable_head_elevation"]).to_numpy()
+    on_toe = np.where(unknown & ~(excess > 0), 0.0, excess)
+    steepness = np.where(np.isinf(rays["utilization"]), 1e9, np.fmin(_weakness(rays), 1e9))
+    steepness = np.where(rays["utilization"].isna(), np.nan, steepness)
+    landward = _highest(np.where(failing, steepness + 1e3, np.where(unknown, 1e3, steepness)), group)
+    table = rays.iloc[_highest(on_toe, group)]
+    return table.assign(
+        **{name: rays[name].to_numpy()[landward] for name in _LANDWARD},
+        **{name: rays[name].to_numpy()[worst] for name in ("status", "reason", "utilization")},
+    )
+
+
+def _weakness(rays: pd.DataFrame) -> Floats:
+    """1 / FS; the gradient where the blanket's weight is not given."""
+    with np.errstate(divide="ignore"):
+        return np.asarray(
+            (1 / rays["landward_fs"]).where(rays["landward_fs"] < np.inf, rays["landward_gradient"])
+        )
+
+
+def worst_places(project: Project, rays: pd.DataFrame, wells: Sequence[Well]) -> pd.DataFrame:
+    """A row for each segment, each gap between wells, and each end of a line of them."""
+    line, segments = project.stationing, project.conditions.segments
+    table = worst_by(rays, rays["segment"].to_numpy())
+    index = table["segment"].to_numpy()
+    spans = zip(
+        line.labels(segments.starts[index]), line.labels(segments.ends[index], back=True), strict=True
+    )
+    tables = [table.assign(place=[f"segment {start} to {end}" for start, end in spans])]
+    if wells:
+        edges, names = [], [f"end before {wells[0].name}"]
+        for well, following in zip(wells, [*wells[1:], None], strict=True):
+            edges.append(well.measure)
+            if following and following.measure - well.measure <= project.require_wells().max_spacing:
+                names.append(f"gap {well.name} to {following.name}")
+                continue
+            names.append(f"end after {well.name}")
+            if following:
+                edges.append((well.measure + following.measure) / 2)
+                names.append(f"end before {following.name}")
+        stretch = np.searchsorted(edges, rays["measure"].to_numpy(), side="right")
+        tables.append(worst_by(rays, stretch).assign(place=np.array(names, dtype=object)[np.unique(stretch)]))
+    return pd.concat(tables).sort_values("measure", kind="stable")

@@ -1,0 +1,144 @@
+"""The points at which the landside is judged: a ray from each point of the toe, out to the land's end.
+
+Arrays have a column for each ray and a row for each distance along it. Row 0 is the toe.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geolevee.arrays import Bools, Floats
+from geolevee.ground.cover import Cover, ditch_edges
+from geolevee.planview.frame import OWN_SHARE, Frame
+from geolevee.planview.ground import Ground
+from geolevee.planview.toe import Toe
+from geolevee.seepage.boring_uplift import boring_sections, distances_from_toe
+from geolevee.stationing.curves import Points
+
+INSIDE_EDGE = 0.97  # of the modelled landside: heads are read no further out, to stay on the mesh
+_FIRST_ROW, _ROW_GROWTH = 5.0, 1.2  # feet, and from each step to the next
+_READ_APART = 0.2  # of a point's distance from the wells: heads between such points are as good as linear
+_OFF_EDGE = 0.01  # feet outside a ditch
+
+
+@dataclass(frozen=True)
+class Landside:
+    toe: Toe
+    distances: Floats  # from the toe; NaN past the end of a ray
+    points: Points
+    read: Bools  # the model is read here; heads at the rest lie on a line between these
+    along: Floats  # how far along its row each point is
+
+    @property
+    def cover(self) -> Cover:
+        return self.toe.section.cover_at(self.distances)
+
+    def spread(self, read_heads: Floats) -> Floats:
+        """Heads at all the points, from those at the points that are read."""
+        heads = np.full(self.read.shape, np.nan)
+        heads[self.read] = read_heads
+        for row, along, read, rest in zip(
+            heads, self.along, self.read, ~self.read & ~np.isnan(self.distances), strict=True
+        ):
+            if rest.any():
+                row[rest] = np.interp(along[rest], along[read], row[read])
+        return heads
+
+
+def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
+    """``well_line`` is how far from the centerline the furthest well stands; None reads every point."""
+    project, frame, strata = ground.project, ground.frame, toe.strata
+    limit = np.inf if project.seepage.landward_limit is None else project.seepage.landward_limit
+    modelled_width = INSIDE_EDGE * (strata.land_edge - strata.toe)
+    own_width = _own_reach(frame, toe.sweeps, strata.land_edge) - strata.toe
+    ends = np.maximum(np.minimum(np.minimum(modelled_width, own_width), limit), 0)
+
+    first = project.units.feet(_FIRST_ROW) / (_ROW_GROWTH - 1)
+    count = int(np.ceil(np.log1p(ends.max(initial=0) / first) / np.log(_ROW_GROWTH)))
+    rows = first * (_ROW_GROWTH ** np.arange(count + 1)[:, None] - 1)
+    distances = np.minimum(rows, ends)
+    distances[1:][rows[:-1] >= ends] = np.nan
+    whole_steps = distances == rows
+
+    # A ditch is judged even beyond the model's edge, unless the aquifer has ended there.
+    furthest = np.where(own_width < modelled_width, own_width, np.inf)
+    furthest = np.fmin(
+        np.minimum(furthest, limit),
+        np.where(toe.section.landside_blocked, toe.section.landside_length, np.inf),
+    )
+    ditch = _ditch_rows(toe, furthest)
+    distances = np.vstack([distances, ditch])
+    distances[:, ~toe.modelled] = np.nan
+    present = ~np.isnan(distances)
+
+    landward = strata.toe + np.minimum(np.nan_to_num(distances), modelled_width)
+    centers, normals = frame.axes(toe.sweeps)
+    points = centers + normals * landward
+    points[0] = toe.points
+    along = np.cumsum(np.abs(np.diff(points, axis=1, prepend=points[:, :1])), axis=1)
+    if well_line is None:
+        return Landside(toe, distances, points, present, along)
+    regular = np.vstack([whole_steps, np.zeros(ditch.shape, dtype=bool)]) & present
+    apart = _READ_APART * np.maximum(landward - np.maximum(strata.toe, well_line), 0)
+    return Landside(toe, distances, points, present & ~_between_others(toe, regular, along, apart), along)
+
+
+def _own_reach(frame: Frame, sweeps: Floats, landward: Floats) -> Floats:
+    """How far each normal runs before another part of the line is nearer; infinite if past ``landward``."""
+    centers, normals = frame.axes(sweeps)
+    reach, open_rays = np.array(landward, dtype=float), np.arange(len(sweeps))
+    for _ in range(20):
+        place = frame.locate(centers[open_rays] + normals[open_rays] * reach[open_rays])
+        lost = place.distance < OWN_SHARE * reach[open_rays]
+        open_rays = open_rays[lost]
+        if not len(open_rays):
+            break
+        # Draw back to where the ray is as far from that part as from its own station.
+        on_line = np.clip(place.measure[lost], frame.alignment.start, frame.alignment.end)
+        chord = frame.staked(on_line, 0.0) - centers[open_rays]
+        reach[open_rays] = np.abs(chord) ** 2 / (2 * (chord * normals[open_rays].conj()).real)
+    return np.where(reach < landward, reach, np.inf)
+
+
+def _ditch_rows(toe: Toe, furthest: Floats) -> Floats:
+    """Each edge of the ditch from both sides, and its middle."""
+    count, off_edge = len(toe.measures), toe.section.project.units.feet(_OFF_EDGE)
+    near, far = (np.broadcast_to(edge, count) for edge in ditch_edges(toe.section.values))
+    if np.isnan(near).all():
+        return np.zeros((0, count))
+    rows = np.array([near - off_edge, near, (near + far) / 2, far, far + off_edge])
+    return np.where((rows > 0) & (rows <= furthest), rows, np.nan)
+
+
+def _between_others(toe: Toe, regular: Bools, along: Floats, apart: Floats) -> Bools:
+    """The points that need not be read, as points close by in their row and segment are."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        steps = np.nan_to_num(np.diff(along, axis=1, prepend=0.0) / apart, nan=1.0, posinf=1.0)
+    stretch = np.floor(np.cumsum(np.minimum(steps, 1.0), axis=1))
+    between = np.zeros(regular.shape, dtype=bool)
+    between[:, 1:-1] = (
+        (stretch[:, 2:] == stretch[:, :-2])
+        & (toe.segment[2:] == toe.segment[:-2])
+        & (regular[:, :-2] & regular[:, 1:-1] & regular[:, 2:])
+    )
+    return between
+
+
+def boring_points(ground: Ground) -> Points:
+    """Where each boring's head is read; NaN unless it stands on a modelled part of the landside."""
+    project, frame = ground.project, ground.frame
+    points = np.full(len(project.borings), complex(np.nan, np.nan))
+    if not project.borings:
+        return points
+    distances = distances_from_toe(boring_sections(project, ground.case))
+    measures = np.array([boring.measure for boring in project.borings])
+    index = np.flatnonzero((distances >= 0) & ground.known_at(measures))
+    strata = ground.at(measures[index])
+    furthest = INSIDE_EDGE * (strata.land_edge - strata.toe)
+    points[index] = frame.staked(measures[index], strata.toe + np.minimum(distances[index], furthest))
+    if project.alignment:  # outside a corner, a station and an offset do not fix the point
+        surveyed = (
+            np.array([boring.point for boring in project.borings]) - frame.origin
+        ) / frame.alignment.scale
+        points[index] = np.where(distances[index] <= furthest, surveyed[index], points[index])
+    return points

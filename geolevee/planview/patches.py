@@ -1,0 +1,90 @@
+"""The patches of the landside that fail, each with its worst point."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from geolevee.arrays import Floats
+from geolevee.planview.frame import Frame
+from geolevee.planview.judging import Judged
+from geolevee.seepage.rating import ROUNDING
+from geolevee.stationing.curves import Points
+
+_MOST_UTILIZATION = 50.0  # stands for the infinite one of a ditch through the whole blanket
+_LEAST_WIDTH = 0.5  # feet: what fails along a line alone still shows
+
+
+class WorstPoint(NamedTuple):
+    point: complex  # in the working system
+    measure: float
+    offset: float
+    head_elevation: float
+    gradient: float  # NaN, as is fs, where a ditch cuts through the blanket
+    fs: float
+    utilization: float
+
+
+class Patch(NamedTuple):
+    shape: Any  # a MultiPolygon in the working system
+    start: float
+    end: float
+    worst: WorstPoint
+
+
+def worst_point(frame: Frame, judged: Judged, index: tuple[Any, ...]) -> WorstPoint:
+    """The figures of the point at (row, ray)."""
+    landside, toe = judged.landside, judged.landside.toe
+    row, ray = index
+    section, head = toe.section.take(ray), judged.heads[row, ray]
+    cover, used = section.cover_at(landside.distances[row, ray]), float(judged.utilization[row, ray])
+    above = head - section.ground if np.isfinite(used) else np.nan
+    return WorstPoint(
+        complex(frame.on_map(landside.points[row, ray])),
+        float(toe.measures[ray]),
+        float((toe.strata.toe[ray] + landside.distances[row, ray]) * frame.side),
+        float(head),
+        float(cover.gradient_under(above)),
+        float(cover.fs_under(above)),
+        used,
+    )
+
+
+def failing_patches(frame: Frame, judged: Judged) -> list[Patch]:
+    landside, rays = judged.landside, np.arange(judged.heads.shape[1])
+    # Each ray's points in order of distance, with its last one repeated to fill the column.
+    last = np.maximum(np.isfinite(landside.distances).sum(axis=0) - 1, 0)
+    rows = landside.distances.argsort(axis=0, kind="stable")[
+        np.minimum(np.arange(len(landside.distances))[:, None], last), rays
+    ]
+    used = np.nan_to_num(judged.utilization[rows, rays], nan=0.0, posinf=_MOST_UTILIZATION)
+    points, labels = frame.on_map(landside.points[rows, rays]), ndimage.label(used > ROUNDING)[0]
+    least_width = landside.toe.section.project.units.feet(_LEAST_WIDTH) * frame.alignment.scale
+    patches = []
+    for number, (down, along) in enumerate(ndimage.find_objects(labels), 1):
+        box = slice(max(down.start - 1, 0), down.stop + 1), slice(max(along.start - 1, 0), along.stop + 1)
+        own = np.where(np.isin(labels[box], (0, number)), used[box], 0.0)
+        row, ray = np.add(np.unravel_index(own.argmax(), own.shape), (box[0].start, box[1].start))
+        worst = worst_point(frame, judged, (rows[row, ray], ray))
+        dot = shapely.buffer(shapely.Point(worst.point.real, worst.point.imag), least_width / 2, quad_segs=2)
+        shape = shapely.union_all([*_outlines(points[box], own), dot])
+        parts = shapely.get_parts(shapely.simplify(shape, least_width / 10))
+        measures = landside.toe.measures[along]
+        patches.append(Patch(shapely.multipolygons(parts), measures[0], measures[-1], worst))
+    return patches
+
+
+def _outlines(points: Points, used: Floats) -> Any:
+    from contourpy import contour_generator
+
+    if min(used.shape) < 2:
+        return []
+    filled: Any = contour_generator(points.real, points.imag, used, fill_type="OuterOffset").filled(1, np.inf)
+    shapes = []
+    for xy, starts in zip(*filled, strict=True):
+        outer, *holes = np.split(xy, starts[1:-1])
+        shapes.append(
+            shapely.make_valid(shapely.Polygon(outer, holes), method="structure", keep_collapsed=False)
+        )
+    return shapes
