@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
+from geolevee.planview.check import Check
 from geolevee.project.model import Project, Well
 
 
@@ -37,7 +40,12 @@ class Shortfall(NamedTuple):
 class Design:
     wells: list[Well]  # in station order, existing ones too
     runs: list[Run]
-    shortfalls: list[Shortfall] = field(default_factory=list)
+    unspaced: list[Shortfall] = field(default_factory=list)  # where the rule finds no spacing
+    checked: Check | None = None  # the plan view of these wells in the design cases, if already at hand
+
+    @property
+    def new_wells(self) -> list[Well]:
+        return [well for well in self.wells if not well.existing]
 
 
 def numbered(project: Project, new: Sequence[Well]) -> list[Well]:
@@ -46,3 +54,13 @@ def numbered(project: Project, new: Sequence[Well]) -> list[Well]:
     names = (name for number in itertools.count(1) if (name := f"RW-{number}") not in taken)
     named = [replace(well, name=next(names)) for well in sorted(new, key=lambda well: well.measure)]
     return sorted([*named, *project.existing_wells], key=lambda well: well.measure)
+
+
+def with_spacings(project: Project, wells: Sequence[Well]) -> list[Well]:
+    """A new well that the rule did not space gets the wider gap beside it as its spacing."""
+    gaps = np.diff([well.measure for well in wells], prepend=-np.inf, append=np.inf)
+    gaps[gaps > project.require_wells().max_spacing] = np.nan
+    return [
+        well if well.existing or well.spacing > 0 else replace(well, spacing=float(spacing))
+        for well, spacing in zip(wells, np.fmax(gaps[:-1], gaps[1:]), strict=False)
+    ]

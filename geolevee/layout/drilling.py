@@ -1,12 +1,17 @@
-"""Where the optimizer may put a well."""
+"""Where mending and the optimizer may put a well."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from geolevee.arrays import Floats, Numeric
 from geolevee.layout.barred import no_drill_ranges, under_levee
+from geolevee.planview.frame import Frame
 from geolevee.project.model import Project, Well
+from geolevee.stationing.alignment import as_xy
+from geolevee.stationing.curves import Points
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import siting
 
@@ -54,4 +59,29 @@ def drillable(project: Project, start: float, end: float, deepest: float, stayin
     stretches = np.column_stack(
         [on_stakes(project, lows, np.ceil), on_stakes(project, highs, np.floor, back=True)]
     )
-    return np.asarray(stretches[stretches[:, 1] > stretches[:, 0]])
+    return np.asarray(stretches[(stretches[:, 1] >= stretches[:, 0]) & (highs > lows)])
+
+
+def drilling_sites(
+    frame: Frame,
+    project: Project,
+    span: tuple[float, float],
+    apart: float,
+    deepest: float,
+    staying: Sequence[Well],
+) -> tuple[Floats, Points]:
+    """Measures and points of stakes, spread evenly over the drillable ground and at least ``apart``."""
+    apart = math.ceil(apart / project.units.stake_step - 1e-9) * project.units.stake_step
+    sites = [np.zeros(0)]
+    for low, high in drillable(project, *span, deepest, staying):
+        count = int((high - low) / apart + 1e-9) + 1
+        sites.append(np.linspace(low, high, count) if count > 1 else np.array([(low + high) / 2]))
+    measures = np.unique(on_stakes(project, np.concatenate(sites), np.floor))
+    places = [*map(Well, measures), *staying]
+    points = frame.staked(siting.column(places, "measure"), siting.landward_of(project, places))
+    # Inside a bend, places that are far apart by station can be close on the ground.
+    pairs = cKDTree(as_xy(points)).query_pairs(
+        0.7 * project.require_wells().min_spacing, output_type="ndarray"
+    )
+    clear = ~np.isin(np.arange(len(measures)), pairs[:, 0])
+    return measures[clear], points[: len(measures)][clear]

@@ -1,25 +1,20 @@
-"""A quick stand-in for the plan-view model, for trying many layouts on one stretch.
-
-The model is solved once for a unit flow from each of a close row of sites. Heads for any layout then follow
-from a small dense system, with a well between two sites interpolated between them.
-"""
+"""The optimizer's view of a stretch: the excess head at its points, with wells anywhere between the sites."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from geolevee.arrays import Floats, Ints
-from geolevee.physics.well_line import WellBuild
-from geolevee.planview.aquifer import Aquifer
+from geolevee.ground.cover import in_ditch
+from geolevee.layout.stand_in import Response, StandIn, Window, settled_flows
+from geolevee.planview.check import Check
 from geolevee.planview.ground import Ground
-from geolevee.planview.mesh import build_mesh
-from geolevee.planview.nodes import Sites
+from geolevee.planview.landside import boring_points, landside_of
+from geolevee.planview.mesh import Triangulations
 from geolevee.planview.toe import toe_between
-from geolevee.planview.well_field import WellField
 from geolevee.project.model import Well
-from geolevee.wells import siting
+from geolevee.stationing.curves import Points
 
 
 class Layout(NamedTuple):
@@ -27,73 +22,62 @@ class Layout(NamedTuple):
     depths: Ints  # which candidate depth
 
 
-@dataclass(frozen=True)
-class _Response:
-    """Of one case. *Options* are every candidate depth at every site, then the wells that stay."""
-
-    driving: Floats  # for each option: head without wells, less outlet and entrance loss
-    own: Floats  # its drawdown for its own unit flow
-    depth: Floats
-    mutual: Floats  # options by options
-    at_samples: Floats  # options by samples
-    excess: Floats  # for each sample: head without wells, less the allowable head
-    measures: Floats
-
-
-def _response(
-    ground: Ground,
-    sites: Floats,
-    depths: Sequence[float],
-    fixed: Sequence[Well],
-    cell: float,
-    window: tuple[float, float] | None,
-) -> _Response:
-    project = ground.project
-    places, radius = [*(Well(measure) for measure in sites), *fixed], project.require_wells().radius
-    measures, landward = siting.column(places, "measure"), siting.landward_of(project, places)
-    aquifer = Aquifer(build_mesh(ground, Sites(measures, landward, radius, cell), window=window), len(places))
-    options = [*(Well(measure, depth=depth) for depth in depths for measure in sites), *fixed]
-    site = np.append(np.tile(np.arange(len(sites)), len(depths)), len(sites) + np.arange(len(fixed)))
-    field = WellField(ground, aquifer, options, site)
-    toe = toe_between(ground, measures, aquifer.mesh.nodes, 1, window)
-    judged = toe.judged & (toe.section.uplift_thickness > 0)
-    lines = (toe.points, toe.landward_points)[: 1 + bool((field.penetration < 1).any())]
-    points = np.concatenate([line[judged] for line in lines])
-    allowable = np.tile(
-        np.broadcast_to(toe.section.ground + toe.section.allowable_head, len(judged))[judged], len(lines)
+def _watched(stand_in: StandIn, checked: Check, cell: float, window: Window) -> tuple[Points, Floats, Floats]:
+    """Points that could fail, with their measures and allowable heads: the toe, every boring, and enough
+    of the landside to show its peaks.
+    """
+    ground, aquifer = stand_in.ground, stand_in.aquifer
+    toe = toe_between(ground, stand_in.measures, aquifer.mesh.nodes, 1, window)
+    landside = landside_of(ground, toe, stand_in.landward.max())
+    cover, distances = landside.cover, landside.distances
+    step = np.floor(
+        landside.along / np.maximum(3 * cell, 0.4 * np.nan_to_num(distances).max(axis=1, keepdims=True))
     )
-    from_nodes = aquifer.reading(points, radius)[0]
-    drawdowns = aquifer.drawdown(np.diag(aquifer.site_share))
-    mutual = drawdowns[np.ix_(site, site)] + field.between_wells().toarray()
-    own = mutual.diagonal().copy()
-    mutual[np.diag_indices(len(site))] -= field.resistance
-    return _Response(
-        np.where(field.working, aquifer.heads_without_wells[site] - field.level, -1.0),
-        own + ~field.working,
-        field.depth,
-        mutual,
-        np.ascontiguousarray(((from_nodes @ drawdowns)[:, site] + field.under_blanket(points).toarray()).T),
-        from_nodes @ aquifer.heads_without_wells - allowable,
-        np.tile(toe.measures[judged], len(lines)),
+    edge = np.diff(toe.segment, prepend=-1, append=-1) != 0
+    kept = (np.diff(step, axis=1, prepend=-1) > 0) | edge[1:] | edge[:-1]
+    kept[1::2] &= np.broadcast_to(in_ditch(toe.section.values, distances), kept.shape)[1::2]
+    kept[0] = True
+    kept &= ~np.isnan(distances) & toe.judged & (cover.thickness > 0)
+    borings = checked.borings[checked.borings["case"] == ground.case]
+    measures = np.array([boring.measure for boring in ground.project.borings])
+    points, measures, allowable = (
+        np.append(np.broadcast_to(on_rays, kept.shape)[kept], at_borings)
+        for on_rays, at_borings in (
+            (landside.points, boring_points(ground)),
+            (toe.measures, measures),
+            (toe.section.ground + cover.allowable_head, borings.get("allowable_head_elevation", [])),
+        )
     )
+    low, high = ground.extent(window)
+    index = np.flatnonzero(np.isfinite(points + allowable) & (measures >= low) & (measures <= high))
+    unrelieved = aquifer.reading(points[index], stand_in.radius)[0] @ aquifer.heads_without_wells
+    index = index[unrelieved > allowable[index] - ground.project.units.feet(0.5)]
+    return points[index], measures[index], allowable[index]
 
 
 class Influence:
     def __init__(
         self,
         grounds: Sequence[Ground],
+        checked: Check,
         sites: Floats,
         depths: Sequence[float],
         fixed: Sequence[Well],
         cell: float,
-        window: tuple[float, float] | None,
+        window: Window,
     ) -> None:
-        self.sites = sites
-        self._build: WellBuild = siting.build_of(grounds[0].project)
-        self._responses = [_response(ground, sites, depths, fixed, cell, window) for ground in grounds]
+        self.sites, self._responses = sites, list[Response]()
+        measures, excesses = [], []
+        shared: Triangulations = {}
+        for ground in grounds:
+            stand_in = StandIn(ground, sites, fixed, cell, window, shared)
+            points, at, allowable = _watched(stand_in, checked, cell, window)
+            self._responses.append(stand_in.response(depths, points))
+            measures.append(at)
+            excesses.append(self._responses[-1].heads - allowable)
         self._fixed = len(sites) * len(depths) + np.arange(len(fixed))
-        self._firsts = np.cumsum([0, *(len(response.measures) for response in self._responses)])
-        self.measures = np.concatenate([response.measures for response in self._responses])
+        self._firsts = np.cumsum([0, *map(len, measures)])
+        self.measures, self._unrelieved = np.concatenate(measures), np.concatenate(excesses)
         self.allowance = np.zeros(len(self.measures))  # added to the allowable head of each sample
 
     def excess(self, layout: Layout) -> Floats:
@@ -104,15 +88,8 @@ class Influence:
 
     def excesses(self, trials: Floats, depths: Ints, samples: Ints) -> Floats:
         """The same at some samples, in rising order, for several sets of measures at once."""
-        site = np.clip(np.searchsorted(self.sites, trials, side="right") - 1, 0, len(self.sites) - 2)
-        share = (trials - self.sites[site]) / np.diff(self.sites)[site]
-        fixed = np.broadcast_to(self._fixed, (len(trials), len(self._fixed)))
-        low = site + depths * len(self.sites)
-        options = np.array([np.hstack([low, fixed]), np.hstack([low + 1, fixed])])
-        weights = np.array(
-            [np.hstack([1 - share, np.ones(fixed.shape)]), np.hstack([share, np.zeros(fixed.shape)])]
-        )
-        found = []
+        options, weights = self._between_sites(trials, depths)
+        used, drawdowns = np.unique(options), []
         for response, first, rows in zip(
             self._responses,
             self._firsts,
@@ -124,39 +101,43 @@ class Influence:
                 np.add.at(
                     taken,
                     (np.arange(len(trials))[None, :, None], options),
-                    weights * self._flows(response, options, weights),
+                    weights * _flows(response, options, weights),
                 )
-                used = np.unique(options)
-                found.append(
-                    response.excess[rows - first]
-                    - taken[:, used] @ response.at_samples[used][:, rows - first]
-                )
-        return np.asarray(np.hstack(found) - self.allowance[samples])
+                drawdowns.append(taken[:, used] @ response.at_points[used][:, rows - first])
+        return np.asarray(self._unrelieved[samples] - np.hstack(drawdowns) - self.allowance[samples])
 
-    def _flows(self, response: _Response, options: Ints, weights: Floats) -> Floats:
-        driving, own, depth = (
-            (values[options] * weights).sum(axis=0)
-            for values in (response.driving, response.own, response.depth)
-        )
-        count = options.shape[2]
-        matrix = np.zeros((*driving.shape, count))
-        for one, other in ((0, 0), (0, 1), (1, 0), (1, 1)):
-            matrix += (
-                response.mutual[options[one][:, :, None], options[other][:, None, :]]
-                * weights[one][:, :, None]
-                * weights[other][:, None, :]
+    def screen_use(self, layout: Layout) -> float:
+        """The fastest entrance velocity of any well, over the limit."""
+        options, weights = self._between_sites(layout.measures[None], layout.depths)
+        return max(
+            float(
+                (_flows(response, options, weights) / response.capacity[options].min(axis=0)).max(initial=0)
             )
-        diagonal, flows, flowing = np.arange(count), np.zeros(driving.shape), driving > 0
-        for round_ in range(8):
-            losses = self._build.pipe_losses(flows, depth)
-            slope = 1.9 * losses / np.where(flows > 0, flows, 1.0)
-            matrix[:, diagonal, diagonal] = own + slope
-            flows = np.linalg.solve(matrix, ((driving - losses + slope * flows) * flowing)[..., None])[..., 0]
-            if (flows < -1e-9).any():  # a well never feeds the aquifer
-                flowing &= flows > 0
-                matrix *= flowing[:, :, None]
-            elif round_ and np.abs(self._build.pipe_losses(flows, depth) - losses).max(
-                initial=0
-            ) < 0.01 * driving.max(initial=1):
-                break
-        return np.maximum(flows, 0)
+            for response in self._responses
+        )
+
+    def _between_sites(self, trials: Floats, depths: Ints) -> tuple[Ints, Floats]:
+        """The option on each side of each well, and its weight."""
+        site = np.clip(np.searchsorted(self.sites, trials, side="right") - 1, 0, len(self.sites) - 2)
+        share = (trials - self.sites[site]) / np.diff(self.sites)[site]
+        fixed = np.broadcast_to(self._fixed, (len(trials), len(self._fixed)))
+        low = site + depths * len(self.sites)
+        options = np.array([np.hstack([low, fixed]), np.hstack([low + 1, fixed])])
+        weights = np.array(
+            [np.hstack([1 - share, np.ones(fixed.shape)]), np.hstack([share, np.zeros(fixed.shape)])]
+        )
+        return options, weights
+
+
+def _flows(response: Response, options: Ints, weights: Floats) -> Floats:
+    driving, own, depth = (
+        (values[options] * weights).sum(axis=0) for values in (response.driving, response.own, response.depth)
+    )
+    matrix = np.zeros((*driving.shape, options.shape[2]))
+    for one, other in ((0, 0), (0, 1), (1, 0), (1, 1)):
+        matrix += (
+            response.mutual[options[one][:, :, None], options[other][:, None, :]]
+            * weights[one][:, :, None]
+            * weights[other][:, None, :]
+        )
+    return settled_flows(response.build, driving, own, depth, matrix)

@@ -1,7 +1,6 @@
 """The layout by rule: wells along each run of failing segments, at the depth that costs least."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Ints
 from geolevee.errors import InputError
-from geolevee.layout.barred import no_drill_ranges, under_levee
 from geolevee.layout.design import Design, Option, Run, Shortfall, numbered
 from geolevee.layout.run_wells import END_AROUND, wells_of_run
+from geolevee.layout.well_line import WellLine
 from geolevee.project.model import Project, Well
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.stations import join_ranges
@@ -51,9 +50,6 @@ def lay_out(project: Project, spacings: pd.DataFrame) -> Design:
         groups = [*groups[1:-1], np.append(groups[-1], groups[0])]
     runs = [_design_run(project, group, allowed.loc[group]) for group in groups]
     wells = _without_crowding(project, [well for run in runs for well in run.chosen.wells])
-    for shortfall in shortfalls:
-        project.findings.warn(f"{line.span(shortfall.start, shortfall.end)}: {shortfall.reason}.")
-    _warn_of_wide_gaps(project, runs)
     return Design(numbered(project, wells), runs, sorted(shortfalls))
 
 
@@ -79,25 +75,14 @@ def _design_run(project: Project, group: Ints, allowed: pd.DataFrame) -> Run:
     start = float(segments.starts[group[0]])
     end = start + float((segments.ends - segments.starts)[group].sum())
     reach = float(allowed.to_numpy().max())
-    hidden, options = under_levee(project, start - reach, end + reach), []
+    well_line, options = WellLine(project, start - 2 * reach, end + 2 * reach), []
     for depth, spacing in allowed.items():
         option = Option(depth, [], math.nan, math.nan)
         if spacing.min() > 0:
-            wells = wells_of_run(project, group, spacing.to_numpy(), depth, hidden)
+            wells = wells_of_run(project, group, spacing.to_numpy(), depth, well_line)
             option = Option(depth, wells, spacing.min(), costs.total_burden(project, wells))
         options.append(option)
     workable = [option for option in options if not math.isnan(option.burden)]
     least = min(option.burden for option in workable)
     close = [option for option in workable if option.burden <= least * (1 + tolerance) + 1e-9]
     return Run(start, end, options, min(close, key=lambda option: (option.closest_spacing, option.burden)))
-
-
-def _warn_of_wide_gaps(project: Project, runs: Sequence[Run]) -> None:
-    for start, end in zip(*no_drill_ranges(project), strict=True):
-        for run in runs:
-            if min(end, run.end) - max(start, run.start) > run.chosen.closest_spacing:
-                project.findings.warn(
-                    f"the no-drill range {project.stationing.span(start, end)} is wider than the spacing "
-                    "that its run "
-                    "needs. See the plan-view check there."
-                )

@@ -4,63 +4,62 @@ from dataclasses import replace
 
 import numpy as np
 
-from geolevee.arrays import Floats, Ints, Numeric
+from geolevee.arrays import Floats, Ints
 from geolevee.layout.barred import no_drill_ranges
-from geolevee.layout.stepping import STEPPED, Stop, Zones, step_along
+from geolevee.layout.stepping import STEPPED, Zones, step_along
+from geolevee.layout.well_line import WellLine
 from geolevee.project.model import Project, Well
 from geolevee.seepage.section import Section
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import siting
 
 END_AROUND = "past the end of the run, for flow around the end of the keyed wall"
-Ranges = tuple[Floats, Floats]
 
 
 class _Course:
-    """Distances along a run's well line from the end that the stepping starts at.
+    """Distances along a run's well line from the end that the stepping starts at."""
 
-    Inside a sharp bend, the stations whose place lies under the other leg take up no distance.
-    """
-
-    def __init__(self, project: Project, segments: Ints, sign: int, hidden: Ranges) -> None:
+    def __init__(self, project: Project, segments: Ints, sign: int, well_line: WellLine) -> None:
         line, overlay = project.stationing, project.conditions.segments
-        self.line, self.sign, self.segments = line, sign, segments[::sign]
-        self.origin = float((overlay.starts if sign > 0 else overlay.ends)[self.segments[0]])
+        self.line, self.well_line, self.sign, self.segments = line, well_line, sign, segments[::sign]
+        lengths = (overlay.ends - overlay.starts)[segments]
+        measures = (overlay.starts[segments[0]] + np.append(0, np.cumsum(lengths)))[::sign]
+        self.origin, self.far_end = float(measures[0]), float(measures[-1])
         self.turns = np.array([-1, 0, 1] if line.closed else [0]) * (line.end - line.start)
-        self.hidden = self._from_origin(hidden)
-        edges = np.append(0, np.cumsum((overlay.ends - overlay.starts)[self.segments]))
-        self.length, self.edges = float(edges[-1]), self._squeezed(edges)
+        self._zero = float(well_line.distance(self.origin))
+        self.edges = self._from_origin(measures)
 
-    def _from_origin(self, ranges: Ranges) -> Ranges:
-        ends = self.sign * (np.add.outer(np.array(ranges), self.turns).reshape(2, -1) - self.origin)
-        return join_ranges(ends.min(axis=0), ends.max(axis=0))
+    def _from_origin(self, measures: Floats) -> Floats:
+        return np.round(self.sign * (self.well_line.distance(measures) - self._zero), 7)
 
-    def _squeezed(self, stations: Numeric) -> Floats:
-        lost = np.clip(np.asarray(stations)[..., None], *self.hidden) - np.clip(0, *self.hidden)
-        return np.asarray(stations - lost.sum(axis=-1))
-
-    def ranges(self, ranges: Ranges) -> list[tuple[float, float]]:
-        starts, ends = (self._squeezed(edge).tolist() for edge in self._from_origin(ranges))
-        return list(zip(starts, ends, strict=True))
+    def barred(self, project: Project) -> list[tuple[float, float]]:
+        """No-drill ranges, and leaps of the well line that are long enough to matter."""
+        no_drill = self._from_origin(
+            np.add.outer(np.array(no_drill_ranges(project)), self.turns).reshape(2, -1)
+        )
+        leaps = self.sign * (np.array(self.well_line.leaps) - self._zero)
+        ends = np.hstack([no_drill, leaps[:, np.ptp(leaps, axis=0) > project.require_wells().min_spacing]])
+        starts, ends = join_ranges(ends.min(axis=0), ends.max(axis=0))
+        return list(zip(starts.tolist(), ends.tolist(), strict=True))
 
     def places(self, measures: Floats) -> list[float]:
         """The distances of those measures that lie in the run, in order."""
-        stations = np.sort(self.sign * (np.add.outer(measures, self.turns).ravel() - self.origin))
-        return list(self._squeezed(stations[(stations >= 0) & (stations <= self.length)]))
+        distances = np.sort(self._from_origin(np.add.outer(measures, self.turns).ravel()))
+        return list(distances[(distances >= 0) & (distances <= self.edges[-1])])
 
     def well(self, distance: float, reason: str, spacing: float) -> Well:
-        starts, ends = self.hidden
-        corners = self._squeezed(starts)
-        passed = (corners < distance - 1e-6) | ((corners < distance + 1e-6) & (ends < self.length))
-        along = distance + ((ends - starts) * passed).sum() - (np.clip(0, starts, ends) - starts).sum()
-        on_end = (
-            self.segments[0]
-            if abs(along) < 1e-6
-            else self.segments[-1]
-            if abs(along - self.length) < 1e-6
-            else -1
-        )
-        measure = self.line.wrap(round(self.origin + self.sign * float(along), 7))
+        first = distance <= 0  # it leans into the run; any other leans back, to shorten its step
+        measure = self.well_line.measure(self._zero + self.sign * distance, forward=first == (self.sign > 0))
+        along, stake = measure - self.origin, self.line.units.stake_step
+        at_end = [abs(measure - end) < 1e-6 for end in (self.origin, self.far_end)]
+        if (
+            abs(abs(along) - abs(distance)) > 1e-6
+            and not any(at_end)
+            and not self.well_line.beside_leap(measure)
+        ):
+            measure = self.origin + round(along / stake) * stake
+        on_end = self.segments[0] if at_end[0] else self.segments[-1] if at_end[1] else -1
+        measure = self.line.wrap(round(measure, 7))
         return Well(
             min(max(measure, self.line.start), self.line.end),
             reason=reason,
@@ -85,22 +84,23 @@ def _starts_low(project: Project, segments: Ints, spacings: Floats) -> bool:
 
 
 def wells_of_run(
-    project: Project, segments: Ints, spacings: Floats, depth: float, hidden: Ranges
+    project: Project, segments: Ints, spacings: Floats, depth: float, well_line: WellLine
 ) -> list[Well]:
     """``segments`` index the run's segments in station order, and ``spacings`` gives each one's."""
     sign = 1 if _starts_low(project, segments, spacings) else -1
-    course = _Course(project, segments, sign, hidden)
+    course = _Course(project, segments, sign, well_line)
     zones = Zones.merged(np.diff(course.edges).tolist(), spacings[::sign].tolist())
-    barred = course.ranges(no_drill_ranges(project))
+    barred = course.barred(project)
     existing = course.places(
         siting.column([well for well in project.existing_wells if well.efficiency != 0], "measure")
     )
     ring = project.stationing.closed and len(segments) == len(project.conditions.segments)
     stops = step_along(zones, barred, existing, project.require_wells().min_spacing, ring)
     wells = [
-        course.well(stop.distance, _reason(course, before, stop), zones.least(stop.distance, stop.distance))
-        for before, stop in zip([*stops[:1], *stops], stops, strict=False)
-        if not stop.existing
+        course.well(stop.distance, stop.reason, zones.least(stop.distance, stop.distance)) for stop in stops
+    ]
+    wells = [
+        well for well, stop in zip(_with_steps(well_line, wells), stops, strict=True) if not stop.existing
     ]
     for end, outward in ((0, -1), (-1, 1)):
         if stops and not ring and _hanging_meets_keyed(project, int(course.segments[end]), outward * sign):
@@ -117,11 +117,16 @@ def wells_of_run(
     return [replace(well, depth=float(d)) for well, d, fit in zip(wells, depths, fits, strict=True) if fit]
 
 
-def _reason(course: _Course, before: Stop, stop: Stop) -> str:
-    if stop.reason != STEPPED:
-        return stop.reason
-    station = course.line.label(course.well(before.distance, "", 0).measure)
-    return f"{stop.distance - before.distance:g} {course.line.units.length} from {station}, {STEPPED}"
+def _with_steps(well_line: WellLine, wells: list[Well]) -> list[Well]:
+    """Each stepped well's reason says how far it stands from the one before, in a straight line."""
+    measures, line = siting.column(wells, "measure"), well_line.project.stationing
+    steps = zip(wells[1:], well_line.gaps(measures).round(1), line.labels(measures[:-1]), strict=True)
+    return wells[:1] + [
+        replace(well, reason=f"{gap:g} {line.units.length} from {before}, {STEPPED}")
+        if well.reason == STEPPED
+        else well
+        for well, gap, before in steps
+    ]
 
 
 def _hanging_meets_keyed(project: Project, segment: int, direction: int) -> bool:

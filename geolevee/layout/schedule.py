@@ -9,9 +9,11 @@ import pandas as pd
 from geolevee.arrays import Floats, Ints, first_given
 from geolevee.layout.design import Design
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY, entrance_velocity
+from geolevee.planview.check import Check
 from geolevee.project.model import Project, Well
-from geolevee.seepage import verdict
+from geolevee.seepage import rating
 from geolevee.wells import costs, siting
+from geolevee.wells.screens import intakes, scheduled_screens
 
 
 def line_flows(project: Project, wells: Sequence[Well]) -> Floats:
@@ -44,7 +46,15 @@ def _run_numbers(project: Project, design: Design) -> Ints:
     return np.asarray(away.argmin(axis=1) + 1)
 
 
-def schedule(project: Project, design: Design, flows: Floats) -> pd.DataFrame:
+def plan_view_flows(wells: Sequence[Well], checked: Check) -> Floats:
+    """Each well's greatest flow in any design case."""
+    flows = checked.flows[checked.flows["design_case"].astype(bool)]
+    by_case = [rows["flow"].to_numpy(dtype=float) for _, rows in flows.groupby("case")]
+    return np.asarray(np.max(by_case, axis=0)) if by_case else np.full(len(wells), np.nan)
+
+
+def schedule(project: Project, design: Design, flows: Floats, checked_flows: Floats) -> pd.DataFrame:
+    """Water enters each screen at the plan view's flow, which is greatest at the ends of a line."""
     wells, units, settings = design.wells, project.units, project.require_wells()
     measures, offsets = siting.column(wells, "measure"), siting.offsets_of(project, wells)
     points = (
@@ -52,17 +62,18 @@ def schedule(project: Project, design: Design, flows: Floats) -> pd.DataFrame:
         if project.alignment
         else np.full(len(wells), complex(math.nan, math.nan))
     )
-    top, base = siting.strata_of(project, wells)
-    depths = first_given(siting.column(wells, "depth"), base)
-    screens = np.maximum(siting.screen_length(project, np.minimum(depths, base), top), 0)
-    ground = first_given(
-        *(siting.sections_at(project, case.name, wells).ground for case in project.design_cases)
+    depths = first_given(siting.column(wells, "depth"), siting.strata_of(project, wells)[1])
+    screen_top, screen_bottom = scheduled_screens(project, wells)
+    sections = [siting.sections_at(project, case.name, wells) for case in project.design_cases]
+    pervious = np.fmin.reduce([intakes(section, wells).length for section in sections])
+    ground = first_given(*(section.ground for section in sections))
+    velocity = entrance_velocity(
+        checked_flows / units.flow_per_volume_a_day, pervious, siting.open_area(project)
     )
-    open_area = math.pi * siting.build_of(project).screen_diameter * settings.screen_open_area
-    velocity = entrance_velocity(flows / units.flow_per_volume_a_day, screens, open_area)
+    velocity = np.where(checked_flows == 0, 0.0, velocity)
     limit = units.feet(GREATEST_ENTRANCE_VELOCITY)
     existing = siting.column(wells, "existing").astype(bool)
-    table = pd.DataFrame(
+    return pd.DataFrame(
         {
             "well": np.array([well.name for well in wells], dtype=object),
             "station": project.stationing.labels(measures),
@@ -70,31 +81,26 @@ def schedule(project: Project, design: Design, flows: Floats) -> pd.DataFrame:
             "x": points.real,
             "y": points.imag,
             "depth": depths,
-            "screen_length": screens,
+            "screen_length": screen_bottom - screen_top,
             "spacing": siting.column(wells, "spacing"),
             "flow": flows,
+            "plan_view_flow": checked_flows,
             "cost": costs.well_costs(project, depths) * ~existing,
             "reason": np.array([well.reason for well in wells], dtype=object),
             "run": _run_numbers(project, design),
             "ground_elevation": ground,
-            "screen_top_elevation": ground - top - units.feet(siting.SCREEN_BELOW_BLANKET),
-            "screen_bottom_elevation": ground - top - units.feet(siting.SCREEN_BELOW_BLANKET) - screens,
+            "screen_top_elevation": ground - screen_top,
+            "screen_bottom_elevation": ground - screen_bottom,
+            "pervious_screen_length": pervious,
             "entrance_velocity": velocity,
             "entrance_status": np.select(
-                [velocity <= limit, velocity > limit], [verdict.MEETS, verdict.FAILS], verdict.NO_DATA
+                [velocity <= limit, velocity > limit], [rating.MEETS, rating.FAILS], rating.NO_DATA
             ).astype(object),
             "efficiency": first_given(siting.column(wells, "efficiency"), settings.efficiency),
             "existing": existing,
             "measure": measures,
         }
     )
-    if len(fast := table[table["entrance_status"] == verdict.FAILS]):
-        project.findings.warn(
-            f"water enters {len(fast)} well(s) faster than {limit:.2g} {units.length}/s, first "
-            f"{fast['well'].iloc[0]} at "
-            f"{fast['station'].iloc[0]}. Use a longer or wider screen, or give its true screen_open_area."
-        )
-    return table
 
 
 def run_totals(wells: pd.DataFrame) -> pd.DataFrame:
@@ -105,7 +111,7 @@ def run_totals(wells: pd.DataFrame) -> pd.DataFrame:
     totals = runs.agg(
         from_station=("station", "first"), to_station=("station", "last"), wells=("well", "size")
     )
-    sums = runs[["drilling", "new_screen", "flow", "cost"]].sum(min_count=1)
+    sums = runs[["drilling", "new_screen", "flow", "plan_view_flow", "cost"]].sum(min_count=1)
     return totals.join(
         sums.rename(columns={"new_screen": "screen_length", "flow": "total_flow"})
     ).reset_index()

@@ -1,5 +1,6 @@
 """The search for the cheapest passing layout on one stretch: move wells, drop them, make them shallower."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -33,6 +34,7 @@ class Search:
     stake: Callable[[Floats], Floats]  # the nearest measures that can be staked
     stake_step: float
     head_step: float  # a difference in head that is worth moving wells for
+    screen_use: float = math.inf  # the greatest entrance velocity that a layout may have, over the limit
 
     def burden(self, layout: Layout) -> float:
         sites = self.influence.sites
@@ -59,7 +61,7 @@ class Search:
             trials.append(self._shallower(trial))
         return min(trials, key=self._merit)
 
-    def repaired(self, start: Layout, thrifty: bool) -> Trial:
+    def repaired(self, start: Layout) -> Trial:
         """Moving wells is often enough.
 
         Where it is not, a deeper well or one more is, and others may then give way.
@@ -68,8 +70,6 @@ class Search:
         if moved.passes:
             return moved
         deepest = len(self.burdens) - 1
-        if not thrifty:
-            return self._mended(moved.layout, deepest)
         deeper = self._relaxed(Layout(moved.layout.measures, np.full(len(start.measures), deepest)))
         trials = [
             self._shallower(trial) if trial.passes else trial
@@ -153,7 +153,10 @@ class Search:
         buildable = (np.diff(layout.measures) >= self.min_spacing - 1e-6).all() and np.isfinite(
             self.burden(layout)
         )
-        return Trial(layout, float(self.influence.excess(layout).max()) if buildable else np.inf)
+        worst = float(self.influence.excess(layout).max()) if buildable else np.inf
+        if worst <= 0 and self.influence.screen_use(layout) > self.screen_use:
+            worst = self.head_step  # it does not pass, though no head is too high
+        return Trial(layout, worst)
 
     def _stretch_of(self, stretches: Floats, measures: Floats) -> Floats:
         return stretches[np.searchsorted((stretches[1:, 0] + stretches[:-1, 1]) / 2, measures)]

@@ -24,16 +24,17 @@ def test_reach_7_gets_a_cheaper_layout_that_passes_and_needs_every_well(feather,
 
 def test_it_mends_the_ends_that_the_rule_leaves_failing(tmp_path):
     levee = build(tmp_path, tables=SHORT_RUN, wells=WELLS | {"depths": [45, 62]})
-    assert not passes(levee)
+    assert not passes(levee, rule=True)
     assert passes(levee, optimize=True)
+    assert levee.design(optimize=True)["depth"].sum() <= levee.design()["depth"].sum()
 
 
 def test_it_adds_wells_inside_a_bend_where_no_segment_fails(tmp_path):
     levee = build(
         tmp_path, {"blanket_kv": 1, "water_elevation": 114}, line=(0, 1500, 1500 + 1500j), wells=WELLS
     )
-    assert levee.design().empty
-    assert not passes(levee)
+    assert levee.design(rule=True).empty
+    assert not passes(levee, rule=True)
     assert passes(levee, optimize=True)
     assert (np.abs(levee.design(optimize=True)["measure"] - 1500) < 500).all()
 

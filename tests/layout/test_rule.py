@@ -18,6 +18,11 @@ GROUNDS = st.lists(
 CANDIDATES = WELLS | {"depths": [50, 80]}
 
 
+def by_rule(levee):
+    """The schedule without its plan view, which these tests do not need."""
+    return levee._study().rule_schedule
+
+
 def reaches(grounds, scale=1):
     ends = np.cumsum([length for length, *_ in grounds])
     rows = [
@@ -40,7 +45,7 @@ def test_reach_7_gives_the_published_design(feather):
     ("depth", "spacing", "cost"), [(60, 55, 175_171), (70, 65, 195_000), (80, 75, 214_828)]
 )
 def test_reach_7s_published_spacing_and_cost_at_each_depth(feather, depth, spacing, cost):
-    well = feather.design(depth).set_index("station").loc["554+00"]
+    well = feather.design(depth, rule=True).set_index("station").loc["554+00"]
     assert (well["spacing"], well["cost"]) == (spacing, pytest.approx(cost, abs=0.5))
 
 
@@ -56,8 +61,10 @@ def test_without_the_allowance_for_redundancy_the_cheapest_depth_wins(feather_co
 @given(GROUNDS)
 def test_no_gap_exceeds_its_spacing_and_no_run_is_left_bare(tmp_path_factory, grounds):
     tables, length = reaches(grounds)
-    levee = build(tmp_path_factory.mktemp("p"), line=(0, length), tables=tables, wells=WELLS)
-    wells, rows = levee.design(), levee.spacing()
+    levee = build(
+        tmp_path_factory.mktemp("p"), line=(0, length), tables=tables, wells=WELLS | {"method": "rule"}
+    )
+    wells, rows = by_rule(levee), levee.spacing()
     for _, run in wells.groupby("run"):
         for middle, gap in zip(
             run["measure"][1:] - np.diff(run["measure"]) / 2, np.diff(run["measure"]), strict=True
@@ -91,13 +98,15 @@ def test_reversing_the_line_mirrors_the_design(tmp_path_factory, grounds):
     for order, alignment in ((grounds, {}), (grounds[::-1], {"reverse": True, "landside": "right"})):
         tables, length = reaches(order)
         designs.append(
-            build(
-                tmp_path_factory.mktemp("p"),
-                line=(0, length),
-                tables=tables,
-                alignment=alignment,
-                wells=CANDIDATES,
-            ).design()
+            by_rule(
+                build(
+                    tmp_path_factory.mktemp("p"),
+                    line=(0, length),
+                    tables=tables,
+                    alignment=alignment,
+                    wells=CANDIDATES,
+                )
+            )
         )
     columns = ["x", "y", "depth", "spacing"]
     assert designs[0][columns].to_numpy() == pytest.approx(designs[1][columns].to_numpy()[::-1], abs=1e-6)
@@ -109,18 +118,20 @@ def test_feet_and_metres_give_the_same_design(tmp_path_factory, grounds):
         return {name: f"{value} ft{'/day' * name.endswith(('kv', 'kh'))}" for name, value in values.items()}
 
     tables, length = reaches(grounds)
-    feet = build(tmp_path_factory.mktemp("p"), line=(0, length), tables=tables, wells=CANDIDATES).design()
+    feet = by_rule(build(tmp_path_factory.mktemp("p"), line=(0, length), tables=tables, wells=CANDIDATES))
     # The two systems round water's weight differently, so the soil is given the same critical gradient.
     ground = in_feet(GROUND) | {"blanket_unit_weight": 115 / 62.4 * 9.81}
-    metres = build(
-        tmp_path_factory.mktemp("p"),
-        ground,
-        units="m",
-        line=(0, length * 0.3048),
-        alignment={"crs": "EPSG:26942"},
-        tables=reaches(grounds, 0.3048)[0],
-        wells=in_feet(WELLS) | {"depths": ["50 ft", "80 ft"]},
-    ).design()
+    metres = by_rule(
+        build(
+            tmp_path_factory.mktemp("p"),
+            ground,
+            units="m",
+            line=(0, length * 0.3048),
+            alignment={"crs": "EPSG:26942"},
+            tables=reaches(grounds, 0.3048)[0],
+            wells=in_feet(WELLS) | {"depths": ["50 ft", "80 ft"]},
+        )
+    )
     columns = ["measure", "offset", "depth", "screen_length"]
     assert metres[columns].to_numpy() / 0.3048 == pytest.approx(feet[columns].to_numpy(), abs=1e-4)
     assert metres["flow"].to_numpy() == pytest.approx(feet["flow"].to_numpy() * 3.785412 / 60)
@@ -156,8 +167,10 @@ def test_worse_ground_or_wells_close_the_spacing(tmp_path, ground, wells):
 
 
 def test_a_label_moves_no_well(tmp_path):
-    labelled = build(tmp_path, tables={"u.csv": "from,to,note\n333,340,Road\n"}, wells=WELLS).design()
-    assert labelled["station"].tolist() == build(tmp_path, wells=WELLS).design()["station"].tolist()
+    labelled = build(tmp_path, tables={"u.csv": "from,to,note\n333,340,Road\n"}, wells=WELLS).design(
+        rule=True
+    )
+    assert labelled["station"].tolist() == build(tmp_path, wells=WELLS).design(rule=True)["station"].tolist()
 
 
 @pytest.mark.parametrize(
@@ -183,7 +196,7 @@ def test_no_drill_ranges_and_existing_wells_are_respected(tmp_path):
         "existing": "old.csv",
     }
     levee = build(tmp_path, wells=wells, files={"old.csv": "well,station,depth\nOLD,8+13,62\n"})
-    design = levee.design()
+    design = levee.design(rule=True)
     assert not (
         design["measure"].between(300, 390, "neither") | design["measure"].between(1200, 1500, "neither")
     ).any()
@@ -195,7 +208,7 @@ def test_no_drill_ranges_and_existing_wells_are_respected(tmp_path):
 def test_spacing_is_by_true_length_through_an_equation(tmp_path):
     wells = build(
         tmp_path, alignment={"equations": [{"back": "10+00", "ahead": "50+00"}]}, wells=WELLS
-    ).design()
+    ).design(rule=True)
     assert np.diff(wells["x"])[:-1] == pytest.approx(wells["spacing"][0])
     assert [number(text) for text in wells["station"]] == pytest.approx(
         [x + 4000 * (x >= 1000) for x in wells["x"] - ORIGIN.real]
@@ -211,7 +224,7 @@ def test_a_ring_has_no_seam(tmp_path, rows):
         line=(0, 1000, 1000 + 1000j, 1000j, 0),
         tables={"g.csv": csv_text(HEADER, rows)},
         wells=WELLS,
-    ).design()
+    ).design(rule=True)
     assert set(wells["run"]) == {1}
     points = wells["x"].to_numpy() + 1j * wells["y"].to_numpy() - ORIGIN
     assert 7 < abs(points[0] - points[-1]) <= wells["spacing"][0] + 7
@@ -219,7 +232,7 @@ def test_a_ring_has_no_seam(tmp_path, rows):
 
 
 def test_no_well_stands_under_the_levee_inside_a_bend(tmp_path):
-    wells = build(tmp_path, line=(0, 1000, 1000 + 1000j), wells=WELLS).design()
+    wells = build(tmp_path, line=(0, 1000, 1000 + 1000j), wells=WELLS).design(rule=True)
     points = wells["x"].to_numpy() + 1j * wells["y"].to_numpy() - ORIGIN
     assert (points.real.max(), points.imag.min()) == pytest.approx((925, 75), abs=1)
     assert np.abs(np.diff(points))[:-1].min() > wells["spacing"][0] / 2**0.5 - 2
@@ -228,7 +241,7 @@ def test_no_well_stands_under_the_levee_inside_a_bend(tmp_path):
 
 def test_fast_water_at_the_screen_fails(tmp_path):
     statuses = [
-        set(build(tmp_path, wells=WELLS | {"screen_open_area": share}).design()["entrance_status"])
+        set(build(tmp_path, wells=WELLS | {"screen_open_area": share}).design(rule=True)["entrance_status"])
         for share in (0.3, 0.01)
     ]
     assert statuses == [{"meets"}, {"fails"}]
@@ -236,4 +249,4 @@ def test_fast_water_at_the_screen_fails(tmp_path):
 
 def test_without_wells_in_the_project_it_says_what_to_add(kansas):
     with pytest.raises(InputError, match=r"add \[wells\]"):
-        kansas.design()
+        kansas.design(rule=True)

@@ -1,0 +1,61 @@
+"""Where a layout still fails in plan view, and why."""
+
+from geolevee.layout.barred import no_drill_ranges, under_levee
+from geolevee.layout.design import Design, Shortfall
+from geolevee.planview.check import Check, failing_stretches
+from geolevee.project.model import Project
+from geolevee.seepage.rating import CUT_THROUGH
+
+
+def shortfalls_of(project: Project, design: Design, checked: Check, mended: bool) -> list[Shortfall]:
+    """Only the plan view can say that wells fall short; the rule's own reason then says why.
+
+    With no well at all there is nothing for it to prove, and blanket theory's failures stand too.
+    """
+    found = [
+        Shortfall(start, end, _why(project, design, start, end, finding, mended))
+        for start, end, finding in failing_stretches(checked)
+    ]
+    measures = {boring.name: boring.measure for boring in project.borings}
+    for row in checked.failing_borings.drop_duplicates("boring").itertuples():
+        if (at := measures[row.boring]) == at and not any(start <= at <= end for start, end, _ in found):
+            advice = ", and more wells on the well line do not mend it" * mended
+            found.append(Shortfall(at, at, f"at boring {row.boring}, {row.reason}{advice}"))
+    if not design.wells:
+        found += [
+            one for one in design.unspaced if not any(_overlap(one, start, end) for start, end, _ in found)
+        ]
+    return sorted(found)
+
+
+def _overlap(shortfall: Shortfall, start: float, end: float) -> bool:
+    return shortfall.start <= end and shortfall.end >= start
+
+
+def _why(project: Project, design: Design, start: float, end: float, finding: str, mended: bool) -> str:
+    line, near = project.stationing, project.units.feet(2)
+    for shortfall in design.unspaced:
+        if _overlap(shortfall, start, end):
+            return shortfall.reason
+    for low, high in zip(*no_drill_ranges(project), strict=True):
+        if low <= end and high >= start:
+            return (
+                f"the no-drill range {line.span(low, high)} is wider than the wells can span; narrow it, "
+                "or use a berm there"
+            )
+    if finding == CUT_THROUGH:
+        return finding
+    if not mended:
+        return f"{finding}; the rule does not see ends, bends or the landside, and its layout was not mended"
+    advice = "try deeper wells, a lower outlet or a berm"
+    if len(under_levee(project, start - near, end + near)[0]):
+        advice = "inside this bend, set the wells back with `offset`, or use a berm"
+    ends = zip((start <= line.start, end >= line.end), project.blocked_ends, strict=True)
+    if not line.closed and any(reached and not blocked for reached, blocked in ends):
+        advice += (
+            ". Water comes from past the line's end: carry the line and its data further, or if it ties "
+            "into high ground, say so with `start_boundary` or `end_boundary`"
+        )
+    if "landward" in finding:
+        advice += ". Far from the toe, your criteria may allow `far_required_fs` or `landward_limit`"
+    return f"{finding}, and more wells do not bring it down; {advice}"
