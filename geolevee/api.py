@@ -20,12 +20,10 @@ from geolevee.layout import schedule
 from geolevee.planview.check import Check, check
 from geolevee.project.model import Well
 from geolevee.reliability.risk import Risk
-from geolevee.seepage.berms import size_berms
-from geolevee.seepage.boring_uplift import boring_uplift
 from geolevee.seepage.evaluation import evaluate
 from geolevee.stationing.grids import LON_LAT
 from geolevee.study import stations as places
-from geolevee.study.analyses import Study
+from geolevee.study.analyses import GIVEN, MENDED, OPTIMIZED, RULE, Study
 from geolevee.wells.filter_pack import design_filter
 
 if TYPE_CHECKING:
@@ -49,7 +47,7 @@ class Levee:
 
     def __init__(self, path: FilePath) -> None:
         self._project = read_project(path)
-        self._studies: dict[tuple[float | None, bool], Study] = {}
+        self._studies: dict[tuple[float | None, str], Study] = {}
         self.name, self.units = self._project.name, self._project.units
         self.cases = [case.name for case in self._project.cases]
         self.warnings = self._project.findings.warnings
@@ -108,41 +106,51 @@ class Levee:
         return as_lines(self._project, self.evaluate(case))
 
     def uplift(self, case: str | None = None) -> pd.DataFrame:
-        return self._of_case(boring_uplift(self._project), case)
+        return self._of_case(self._study().uplift.copy(), case)
 
     def gaps(self) -> pd.DataFrame:
         """Stretches far from any boring."""
         return exploration_gaps(self._project)
 
     def berm(self, case: str | None = None) -> pd.DataFrame:
-        return self._of_case(size_berms(self._project, self._study().evaluation), case)
+        return self._of_case(self._study().berms.copy(), case)
 
     def spacing(self, depth: Length | None = None, case: str | None = None) -> pd.DataFrame:
         return self._of_case(self._study(depth).spacings.drop(columns="candidate").copy(), case)
 
-    def design(self, depth: Length | None = None, optimize: bool = False) -> Any:
+    def design(self, depth: Length | None = None, optimize: bool = False, rule: bool = False) -> Any:
         """The well schedule: a GeoDataFrame of points, or without a centerline a DataFrame."""
-        wells = self._study(depth, optimize).schedule.copy()
+        study = self._study(depth, optimize, rule)
+        wells = study.schedule.copy()
+        study.warn_of_shortfalls()
         if self._project.alignment is None:
             return wells
         from geolevee.outputs.layers import as_points
 
         return as_points(self._project, wells)
 
-    def runs(self, depth: Length | None = None, optimize: bool = False) -> pd.DataFrame:
+    def layout_note(self, depth: Length | None = None, optimize: bool = False, rule: bool = False) -> str:
+        """Which method gave the layout, and what it changed from the rule's."""
+        from geolevee.study.findings import how_laid_out
+
+        return how_laid_out(self._study(depth, optimize, rule))
+
+    def runs(self, depth: Length | None = None, optimize: bool = False, rule: bool = False) -> pd.DataFrame:
         """Each run's quantities, and the total flow for its collector."""
-        return schedule.run_totals(self._study(depth, optimize).schedule)
+        return schedule.run_totals(self._study(depth, optimize, rule).schedule)
 
     def depths(self) -> pd.DataFrame:
         """Each candidate depth of each run, with its cost."""
         return schedule.depth_comparison(self._project, self._study().rule)
 
-    def shortfalls(self, depth: Length | None = None, optimize: bool = False) -> pd.DataFrame:
+    def shortfalls(
+        self, depth: Length | None = None, optimize: bool = False, rule: bool = False
+    ) -> pd.DataFrame:
         """Where the design leaves a design case failing or without data, and why."""
-        line, study = self._project.stationing, self._study(depth, optimize)
+        line, study = self._project.stationing, self._study(depth, optimize, rule)
         rows = [
             (line.label(start), line.label(end, back=True), "fails", why)
-            for start, end, why in study.design.shortfalls
+            for start, end, why in study.shortfalls
         ]
         unknown = study.evaluation[
             study.evaluation["design_case"] & (study.evaluation["status"] == "no data")
@@ -161,22 +169,13 @@ class Levee:
         refine: float = 1,
         depth: Length | None = None,
         optimize: bool = False,
+        rule: bool = False,
     ) -> Check:
-        """The whole check: its ``points``, ``toe``, ``flows`` and ``balance`` are tables.
+        """The whole check: its ``points``, ``toe``, ``flows``, ``balance`` and ``borings`` are tables.
 
         ``wells`` is a file, or a list of stations (empty for none); by default, the design.
         """
-        project = self._project
-        if isinstance(wells, str | PathLike):
-            with project.findings.collect():
-                system = read_wells(places.reader_for(project), project, str(wells))
-            project.findings.raise_errors()
-        elif wells is None:
-            system = list(self._study(depth, optimize).wells)
-        else:
-            system = [
-                Well(float(measure), name=f"W-{k}") for k, measure in enumerate(self._measures(wells), 1)
-            ]
+        project, system = self._project, list(self._study_of(wells, depth, optimize, rule).wells)
         if efficiency is not None:
             share = self._option(efficiency, _EFFICIENCY)
             system = [
@@ -193,8 +192,25 @@ class Levee:
         at: Sequence[Station] | None = None,
         **options: Any,
     ) -> pd.DataFrame:
-        """Plan-view heads along the landside toe. It takes what ``plan_view`` takes."""
+        """Plan-view heads at the toe, and the least FS landward of it. It takes what ``plan_view`` takes."""
         return self.plan_view(wells, at, **options).points
+
+    def verdict(
+        self,
+        wells: FilePath | Sequence[Station] | None = None,
+        depth: Length | None = None,
+        optimize: bool = False,
+        rule: bool = False,
+    ) -> pd.DataFrame:
+        """What ``run`` gives, without writing anything: the verdict, then what it rests on and leaves out.
+
+        ``wells`` is as for ``plan_view``.
+        """
+        from geolevee.study.package import Package
+        from geolevee.study.verdict import COLUMNS, verdict_of
+
+        package = Package(self._study_of(wells, depth, optimize, rule))
+        return pd.DataFrame(verdict_of(package, with_reliability=False).rows, columns=COLUMNS)
 
     def risk(self, method: str = "monte-carlo", runs: int | None = None, seed: int | None = None) -> Risk:
         """The whole assessment: its ``segments``, ``variance``, ``fragility`` and ``reach`` are tables."""
@@ -251,19 +267,23 @@ class Levee:
         return pd.DataFrame([result.row for result in results])
 
     def run(
-        self, output: FilePath | None = None, depth: Length | None = None, optimize: bool = False
+        self,
+        output: FilePath | None = None,
+        depth: Length | None = None,
+        optimize: bool = False,
+        rule: bool = False,
     ) -> pd.DataFrame:
         """Writes the design package, by default into ``maps/<project folder>/``. Gives the summary."""
         from geolevee.outputs.deliverables import write_package
-        from geolevee.study.summary import summarize
+        from geolevee.study.verdict import COLUMNS, verdict_of
 
-        package = self._package(depth, optimize)
+        package = self._package(depth, optimize, rule)
         written = write_package(
             package, Path(output or Path("maps", self._project.path.resolve().parent.name))
         )
         return pd.DataFrame(
-            [*summarize(package), *(("Written", None, str(path)) for path in written)],
-            columns=["topic", "status", "finding"],
+            [*verdict_of(package).rows, *(("Written", None, str(path)) for path in written)],
+            columns=COLUMNS,
         )
 
     def map(
@@ -272,13 +292,14 @@ class Levee:
         between: tuple[Station, Station] | None = None,
         depth: Length | None = None,
         optimize: bool = False,
+        rule: bool = False,
     ) -> Path:
         """The web map (``.html``), or the plan as a picture, of the whole line or
         ``between`` two stations.
         """
         from geolevee.outputs.deliverables import export_map
 
-        return export_map(self._package(depth, optimize), Path(output), self._span(between))
+        return export_map(self._package(depth, optimize, rule), Path(output), self._span(between))
 
     def export(
         self,
@@ -286,22 +307,44 @@ class Levee:
         between: tuple[Station, Station] | None = None,
         depth: Length | None = None,
         optimize: bool = False,
+        rule: bool = False,
     ) -> Path:
         """One output, by its extension. ``between`` limits the profile."""
         from geolevee.outputs.deliverables import export
 
-        return export(self._package(depth, optimize), Path(output), self._span(between))
+        return export(self._package(depth, optimize, rule), Path(output), self._span(between))
 
-    def _study(self, depth: Length | None = None, optimize: bool = False) -> Study:
-        key = self._option(depth, _DEPTH), optimize
-        if key != (None, False):
-            self._project.require_wells()
-        return self._studies.setdefault(key, Study(self._project, *key))
+    def _study(self, depth: Length | None = None, optimize: bool = False, rule: bool = False) -> Study:
+        if optimize and rule:
+            raise InputError("the layout is either optimized or by the rule. Ask for one of them.")
+        project, depth = self._project, self._option(depth, _DEPTH)
+        if depth is not None or optimize or rule:
+            project.require_wells()
+        method = (
+            OPTIMIZED if optimize else RULE if rule else project.wells.method if project.wells else MENDED
+        )
+        return self._studies.setdefault((depth, method), Study(project, depth, method))
 
-    def _package(self, depth: Length | None, optimize: bool) -> "Package":
+    def _study_of(
+        self, wells: FilePath | Sequence[Station] | None, depth: Length | None, optimize: bool, rule: bool
+    ) -> Study:
+        project = self._project
+        if wells is None:
+            return self._study(depth, optimize, rule)
+        if isinstance(wells, str | PathLike):
+            with project.findings.collect():
+                given = read_wells(places.reader_for(project), project, str(wells))
+            project.findings.raise_errors()
+        else:
+            given = [
+                Well(float(measure), name=f"W-{k}") for k, measure in enumerate(self._measures(wells), 1)
+            ]
+        return Study(project, method=GIVEN, given=given)
+
+    def _package(self, depth: Length | None, optimize: bool, rule: bool) -> "Package":
         from geolevee.study.package import Package
 
-        return Package(self._study(depth, optimize))
+        return Package(self._study(depth, optimize, rule))
 
     def _option(self, value: Any, field: Field) -> Any:
         with located(field.name):

@@ -84,6 +84,10 @@ def print_columns(cells: list[list[str]], numeric: list[bool]) -> None:
         )
 
 
+def finding_line(topic: str, status: str | None, text: str) -> str:
+    return f"{topic}{f' [{status.upper()}]' if isinstance(status, str) else ''}: {text}"
+
+
 def print_query(table: Any, units: Units) -> None:
     """Each record as a list of values, with the file and row that each comes from."""
     from geolevee.outputs import columns

@@ -67,19 +67,22 @@ def validate(project: str, form: str) -> None:
 @click.option("--output", "-o", metavar="DIR", help="Where to write; maps/<project folder>/ by default.")
 @options.depth
 @options.optimize
+@options.rule
 @options.strict
 @options.form
-def run(project: str, output: str | None, depth: str | None, optimize: bool, strict: bool, form: str) -> None:
+def run(project: str, strict: bool, form: str, **choices: Any) -> None:
     """Do the whole job, and write the design package."""
     levee = geolevee.load(project)
-    summary = levee.run(output, depth, optimize)
+    summary = levee.run(**choices)
     if form == "table":
+        verdict, *rest = summary.itertuples(index=False)
         click.echo(levee.name)
-        for topic, status, finding in summary.fillna("").itertuples(index=False):
-            click.echo(f"  {topic}{f' [{status.upper()}]' if status else ''}: {finding}")
+        for row in (*rest, verdict):  # last, where the eye falls
+            click.echo(f"  {console.finding_line(*row)}")
     else:
         console.print_records(summary, form, levee.units)
-    options.exit_if_wanting(strict, summary)
+    if strict and summary["status"].iloc[0] != "meets":
+        raise click.exceptions.Exit(1)
 
 
 for _command in (*seepage.COMMANDS, *wells.COMMANDS, *companions.COMMANDS):
@@ -92,6 +95,7 @@ for _command in (*seepage.COMMANDS, *wells.COMMANDS, *companions.COMMANDS):
 @options.between
 @options.depth
 @options.optimize
+@options.rule
 def write_map(project: str, **choices: Any) -> None:
     """Write the web map (.html), or the plan (.svg, .png, .pdf)."""
     click.echo(f"Wrote {geolevee.load(project).map(**choices)}")
@@ -103,6 +107,7 @@ def write_map(project: str, **choices: Any) -> None:
 @options.between
 @options.depth
 @options.optimize
+@options.rule
 def export(project: str, **choices: Any) -> None:
     """Write one output, chosen by its extension.
 

@@ -49,7 +49,7 @@ def _by_case(name: str, about: str) -> click.Command:
         levee = geolevee.load(project)
         table = getattr(levee, name)(case)
         print_records(table, form, levee.units, name)
-        options.exit_if_wanting(strict, table)
+        options.exit_if_wanting(strict, table, levee.verdict if name == "evaluate" and not case else None)
 
     return command
 

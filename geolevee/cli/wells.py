@@ -1,5 +1,6 @@
 """Commands about relief wells."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -24,13 +25,14 @@ def spacing(project: str, form: str, **choices: Any) -> None:
 @options.project
 @options.depth
 @options.optimize
+@options.rule
 @options.show("wells", "runs", "depths")
 @options.strict
 @options.form
-def design(project: str, depth: str | None, optimize: bool, show: str, strict: bool, form: str) -> None:
+def design(project: str, show: str, strict: bool, form: str, **layout: Any) -> None:
     """Lay out the wells, and print their schedule."""
     levee = geolevee.load(project)
-    wells, runs = levee.design(depth, optimize), levee.runs(depth, optimize)
+    wells, runs = levee.design(**layout), levee.runs(**layout)
     if show == "wells":
         print_records(wells, form, levee.units, "design")
     else:
@@ -38,20 +40,9 @@ def design(project: str, depth: str | None, optimize: bool, show: str, strict: b
     if form == "table" and show == "wells":
         click.echo()
         print_records(runs, form, levee.units)
-        if optimize:
-            click.echo("\nThe layout by rule, for comparison:")
-            print_records(levee.design(depth), form, levee.units, "design")
-    if optimize:
-        optimized, by_rule = (_totals(table, levee.units.length) for table in (wells, levee.design(depth)))
-        click.echo(f"Optimized: {optimized}. By rule: {by_rule}.", err=form != "table")
-    options.exit_if_wanting(strict, wells)
-    options.exit_if_wanting(strict, levee.shortfalls(depth, optimize))
-
-
-def _totals(wells: Any, unit: str) -> str:
-    new = wells[~wells["existing"]]
-    cost = f", cost {new['cost'].sum():,.0f}" if new["cost"].notna().any() else ""
-    return f"{len(new)} new wells, {new['depth'].sum():,.0f} {unit} of drilling{cost}"
+        click.echo()
+    click.echo(levee.layout_note(**layout), err=form != "table")
+    options.exit_if_wanting(strict, wells[:0], partial(levee.verdict, **layout))
 
 
 @click.command()
@@ -64,19 +55,21 @@ def _totals(wells: Any, unit: str) -> str:
 @click.option("--refine", type=float, default=1, help="2 halves the mesh, to show that the result holds.")
 @options.depth
 @options.optimize
+@options.rule
 @options.case
-@options.show("points", "flows", "balance", "toe")
+@options.show("points", "flows", "balance", "toe", "borings")
 @options.strict
 @options.form
 def check(
     project: str, wells: str | None, no_wells: bool, show: str, strict: bool, form: str, **choices: Any
 ) -> None:
-    """Prove a layout in plan view, along the landside toe."""
+    """Prove a layout in plan view, over the whole landside."""
     levee = geolevee.load(project)
-    result = levee.plan_view([] if no_wells else wells, **choices)
-    views = {"points": "check", "flows": "flows", "balance": None, "toe": "check"}
+    given: Any = [] if no_wells else wells
+    result = levee.plan_view(given, **choices)
+    views = {"points": "check", "flows": "flows", "balance": None, "toe": "check", "borings": "uplift"}
     for number, name in enumerate(
-        ("points", "flows", "balance") if (form, show) == ("table", "points") else (show,)
+        ("points", "borings", "flows", "balance") if (form, show) == ("table", "points") else (show,)
     ):
         if not number or len(getattr(result, name)):
             click.echo(nl=bool(number))
@@ -87,7 +80,10 @@ def check(
         click.echo(
             f"The water balance closes to {result.balance['closure'].max():.1e} of the flow.", err=True
         )
-    options.exit_if_wanting(strict, result.points)
+    layout = {name: choices[name] for name in ("depth", "optimize", "rule")}
+    narrowed = choices["at"] or choices["case"]
+    rows = result.points if choices["at"] else result.judged_rows
+    options.exit_if_wanting(strict, rows, None if narrowed else partial(levee.verdict, given, **layout))
 
 
 @click.command("filter")

@@ -8,7 +8,7 @@ import numpy as np
 
 from geolevee.project.model import Project
 from geolevee.project.settings import Soil
-from geolevee.seepage import verdict
+from geolevee.seepage import rating
 from geolevee.seepage.section import Section
 
 
@@ -92,11 +92,11 @@ def weakest(
             raise UnknownGround("no table of conditions covers this range")
         found = [capacities(Column.under(section)) for section in sections]
     except UnknownGround as unknown:
-        return row | {"status": verdict.NO_DATA, "reason": str(unknown)}
+        return row | {"status": rating.NO_DATA, "reason": str(unknown)}
     row |= min(found, key=lambda one: one[governing[0]]) | {
         name: min(one[name] for one in found) for name in governing
     }
-    lifting = any(verdict.results(section, 1)["status"][0] == verdict.FAILS for section in sections)
+    lifting = any(rating.results(section, 1)["status"][0] == rating.FAILS for section in sections)
     notes = ["underseepage fails here, and upward flow is not counted"] * lifting
     return row | {
         "status": None,
@@ -109,4 +109,4 @@ def judged(row: dict[str, Any], required_fs: float) -> dict[str, Any]:
     """Without a load there is no FS, and the status stays as it is."""
     if np.isnan(row["fs"]):
         return row
-    return row | {"status": verdict.MEETS if row["fs"] >= required_fs else verdict.FAILS}
+    return row | {"status": rating.MEETS if row["fs"] >= required_fs else rating.FAILS}

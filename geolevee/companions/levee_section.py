@@ -42,8 +42,8 @@ def ditch_outline(section: Section, side_slope: float) -> tuple[Floats, Floats]:
     depth = float(section.values["ditch_depth"])
     if not depth > 0:
         return np.empty(0), np.empty(0)
-    offset = float(np.nan_to_num(section.values.get("ditch_offset", 0.0)))
-    width = float(section.values.get("ditch_width", math.nan))
+    offset = float(section.values["ditch_offset"])
+    width = float(section.values["ditch_width"])
     width = 2 * depth * side_slope if math.isnan(width) else max(width, 1e-3 * depth)
     side = min(depth * side_slope, width / 2)
     return offset + np.array([0, side, width - side, width]), np.array([0, depth, depth, 0])

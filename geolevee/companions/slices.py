@@ -61,7 +61,7 @@ class Slope:
     def cut(self, edge_x: Floats, edge_y: Floats) -> Slices:
         """The slices above a slip surface.
 
-        Pore pressure is held to the overburden: beyond that the soil lifts.
+        Where the pore pressure would exceed the overburden the soil lifts, and its base has no friction.
         """
         x, y = (edge_x[..., 1:] + edge_x[..., :-1]) / 2, (edge_y[..., 1:] + edge_y[..., :-1]) / 2
         width, fall, top = np.diff(edge_x), -np.diff(edge_y), self.surface(x)
@@ -69,6 +69,8 @@ class Slope:
         stress = self.soil_stress(x, y) + river
         layer = np.minimum(np.searchsorted(-self.bases, -y), len(self.layers) - 1)
         cohesion, angle = np.array([(soil.cohesion, soil.friction_angle) for _, soil in self.layers]).T
+        pressure = self.pore_pressure(x, y)
+        lifted = pressure > stress * (1 + 1e-9)
         return Slices(
             x=x,
             y=y,
@@ -77,9 +79,9 @@ class Slope:
             length=np.sqrt(width**2 + fall**2),
             weight=stress * width,
             thrust=river * np.diff(self.surface(edge_x)),
-            pore_pressure=np.clip(self.pore_pressure(x, y), 0, stress),
+            pore_pressure=np.clip(pressure, 0, stress),
             cohesion=cohesion[layer] * (top > y),
-            friction=np.tan(np.radians(angle))[layer],
+            friction=np.tan(np.radians(angle))[layer] * ~lifted,
         )
 
 

@@ -14,8 +14,8 @@ from geolevee.companions.search import Slip
 from geolevee.companions.slices import Slope
 from geolevee.companions.wedges import worst_wedges
 from geolevee.project.settings import SlopeSettings
+from geolevee.seepage.rating import FAILS, MEETS, NO_DATA
 from geolevee.seepage.section import Section
-from geolevee.seepage.verdict import FAILS, MEETS, NO_DATA
 
 _FACTORS = ("fs", "fs_bishop", "fs_circle", "fs_wedge", "fs_undrained")
 _GEOMETRY = ("side_force_angle", "center_offset", "center_elevation", "radius")
@@ -111,7 +111,7 @@ def _where_blanket_lifts(section: Section, levee: LeveeSlope) -> float | None:
         return None
     x, heads = levee.head_x[1:], levee.head_y[1:] - section.ground
     distances = x - levee.toe
-    fs = section.fs_under(heads)
+    fs = section.cover_at(distances).fs_under(heads)
     # Without blanket_unit_weight there is no such FS, and the weights in [soils] decide.
     base = np.full(len(x), section.ground - section.blanket_thickness)
     outweighed = levee.slope.pore_pressure(x, base) > levee.slope.soil_stress(x, base)

@@ -1,13 +1,14 @@
 """The safety factor of segments as a function of their uncertain conditions."""
 
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from geolevee.arrays import Floats, Numeric, first_given, pick
+from geolevee.arrays import Bools, Floats, Numeric, first_given, pick
 from geolevee.conditions.overlay import Values
 from geolevee.conditions.registry import UNCERTAIN
+from geolevee.ground.cover import Cover, in_ditch
 from geolevee.physics.probability import Distribution, Shape
 from geolevee.physics.well_line import clogging_factor, largest_spacing, line_heads
 from geolevee.seepage.section import Section
@@ -17,25 +18,35 @@ EFFICIENCY = "well_efficiency"
 _HALF_WIDTHS = {"uniform": 3**0.5, "triangular": 6**0.5}  # in standard deviations
 
 
-@dataclass(frozen=True)
-class WellLine:
-    """The infinite line that stands in for the real wells of each segment."""
+class WellLine(NamedTuple):
+    """The infinite line that stands in for the real wells of each segment; NaN where none is near."""
 
     spacing: Floats
     depth: Floats
     lone_factor: Floats  # what its efficiency is measured against
-    extra_head: Floats  # what the plan view finds beyond any such line, as inside a bend
+
+
+class Spot(NamedTuple):
+    """Each segment's point of least FS in plan view."""
+
+    distance: Floats  # from the toe
+    dug: Bools  # in the ditch
+    fade_distance: Floats  # how far blanket theory's head is let fade, on the way there
+    scale: Floats  # the plan view's head over the formula's, which sees no end, bend or wall
+    walled: Bools
 
 
 @dataclass(frozen=True)
 class LimitState:
     section: Section
     count: int
+    spot: Spot
     wells: WellLine | None = None
 
     def take(self, index: Any) -> "LimitState":
-        wells = self.wells and WellLine(*(part[index] for part in vars(self.wells).values()))
-        return LimitState(self.section.take(index), np.size(index), wells)
+        wells = self.wells and WellLine._make(part[index] for part in self.wells)
+        spot = Spot._make(part[index] for part in self.spot)
+        return LimitState(self.section.take(index), np.size(index), spot, wells)
 
     def at_stage(self, stage: Numeric) -> "LimitState":
         values = self.section.values | {"water_elevation": stage, "water_offset": np.float64(0)}
@@ -63,16 +74,23 @@ class LimitState:
             )
         return found
 
-    def _head(self, section: Section, efficiency: Numeric) -> Numeric:
-        if self.wells is None:
-            return section.toe_head
-        project, well = section.project, siting.well_section(section, self.wells.depth)
-        clogging = clogging_factor(
-            first_given(efficiency, project.require_wells().efficiency), self.wells.lone_factor
-        )
-        with np.errstate(divide="ignore", invalid="ignore"):
-            head = line_heads(well, siting.build_of(project), self.wells.spacing, clogging).head
-        return np.fmin(section.toe_head, pick(well.penetration > 0, head, np.nan)) + self.wells.extra_head
+    def head(self, section: Section, efficiency: Numeric = np.nan) -> Numeric:
+        """At the spot, above the ground."""
+        spot, head = self.spot, section.toe_head
+        if self.wells is not None:
+            project, well = section.project, siting.well_section(section, self.wells.depth)
+            efficiency = first_given(efficiency, project.require_wells().efficiency)
+            clogging = clogging_factor(efficiency, self.wells.lone_factor)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                relieved = line_heads(well, siting.build_of(project), self.wells.spacing, clogging).head
+            head = np.fmin(head, pick(well.penetration > 0, relieved, np.nan))
+        elif np.any(spot.fade_distance):
+            head = head * np.nan_to_num(section.landward_share(spot.fade_distance))
+        breached = spot.walled & ~section.cut_off  # as where the aquitard may be too thin for the wall
+        return pick(breached, np.maximum(section.toe_head, head * spot.scale), head * spot.scale)
+
+    def _cover(self, section: Section) -> Cover:
+        return section.cover_at(self.spot.distance, self.spot.dug)
 
     def fs(self, changed: Values | None = None) -> Numeric:
         changed, values = dict(changed or {}), self.section.values
@@ -82,35 +100,48 @@ class LimitState:
             )  # a layered blanket varies as a whole
             changed["uplift_thickness"] = changed.get("uplift_thickness", values["uplift_thickness"]) * scale
         section = Section(self.section.project, values | changed)
-        fs = section.fs_under(self._head(section, changed.get(EFFICIENCY, np.nan)))
-        return pick(section.cut_off, np.inf, pick(section.uplift_thickness <= 0, 0.0, fs))
+        cover = self._cover(section)
+        return pick(
+            cover.thickness <= 0, 0.0, cover.fs_under(self.head(section, changed.get(EFFICIENCY, np.nan)))
+        )
 
     def critical_stage(self) -> Floats:
         """The river stage at which the criterion is first missed; NaN where none within reason does it."""
         section = self.section
-        low = np.broadcast_to(section.ground + section.tailwater, self.count)
+        low = np.broadcast_to(section.ground + self._cover(section).tailwater, self.count)
         high = ceiling = low + section.project.units.feet(300)
         for _ in range(32):
             middle = (low + high) / 2
             trial = self.at_stage(middle).section
-            holds = (self._head(trial, np.nan) <= trial.allowable_head) | trial.cut_off
+            holds = self.head(trial) <= self._cover(trial).allowable_head
             low, high = np.where(holds, middle, low), np.where(holds, high, middle)
         return np.where(high < ceiling, low, np.nan)
 
 
-def with_wells(state: LimitState, depth: Floats, utilization: Floats) -> LimitState:
-    """Adds the line of wells that leaves each segment as near its criterion as the plan view found it."""
-    section = state.section
-    head = np.broadcast_to(
-        section.tailwater + utilization * (section.allowable_head - section.tailwater), state.count
+def limit_state(section: Section, distance: Floats, head: Floats, well_depth: Floats | None) -> LimitState:
+    """Formulas that give the plan view's ``head`` at this distance from the toe, and vary about it.
+
+    With wells, that is the infinite line that leaves the same head. ``well_depth`` is infinite for wells
+    to the aquifer's base, and NaN where none is near.
+    """
+    count = len(head)
+    fade_distance = np.fmin(distance, np.fmin(section.landside_leakage, section.landside_length / 2))
+    dug, walled = (
+        np.broadcast_to(flag, count) for flag in (in_ditch(section.values, distance), section.cut_off)
     )
+    line = None if well_depth is None else _matching_line(section, head, well_depth)
+    state = LimitState(section, count, Spot(distance, dug, fade_distance, np.ones(count), walled), line)
+    formula = np.broadcast_to(state.head(section), count)
+    scale = np.divide(head, formula, out=np.ones(count), where=np.abs(formula) > 1e-6)
+    return replace(state, spot=state.spot._replace(scale=scale))
+
+
+def _matching_line(section: Section, head: Floats, depth: Floats) -> WellLine:
     settings, well = section.project.require_wells(), siting.well_section(section, depth)
     limits = 8 * settings.radius, 100 * settings.max_spacing
     with np.errstate(divide="ignore", invalid="ignore"):
         spacing = largest_spacing(
             well, siting.build_of(section.project), head, *limits, siting.clogging_of(section, well)
         )
-    lone_factor = np.broadcast_to(siting.lone_factor_of(section, well), state.count)
-    line = WellLine(np.nan_to_num(spacing, nan=limits[0]), depth, lone_factor, np.zeros(state.count))
-    extra = np.maximum(head - replace(state, wells=line)._head(section, np.nan), 0)
-    return replace(state, wells=replace(line, extra_head=extra))
+        lone_factor = np.broadcast_to(siting.lone_factor_of(section, well), len(head))
+    return WellLine(np.where(np.isnan(depth), np.nan, spacing), depth, lone_factor)

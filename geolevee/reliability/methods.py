@@ -48,7 +48,9 @@ def taylor_series(state: LimitState, known: Collection[str] = ()) -> Taylor:
             parts[name] = np.broadcast_to(np.where(deviation > 0, change**2, 0.0), state.count)
         variance = sum(parts.values(), np.zeros(state.count))
         variation = np.sqrt(variance) / fs
-        beta = np.where(fs == 0, -np.inf, probability.lognormal_beta(fs, variation))
+        beta = np.select(
+            [fs == 0, np.isinf(fs)], [-np.inf, np.inf], probability.lognormal_beta(fs, variation)
+        )
         return Taylor(fs, variation, beta, {name: part / variance for name, part in parts.items()})
 
 

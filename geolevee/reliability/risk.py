@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, nearest_index
+from geolevee.arrays import Floats, Ints
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import InputError, quoted
 from geolevee.physics import probability
 from geolevee.project.model import Project, Well
-from geolevee.reliability.limit_state import LimitState, with_wells
+from geolevee.reliability.limit_state import LimitState, limit_state
 from geolevee.reliability.methods import monte_carlo, taylor_series
-from geolevee.seepage import verdict
-from geolevee.seepage.evaluation import sections_of
+from geolevee.seepage import rating
+from geolevee.seepage.section import Section
 from geolevee.wells import siting
 
 METHODS = ("monte-carlo", "taylor")
@@ -42,18 +42,13 @@ def assess_risk(
     project: Project,
     evaluation: pd.DataFrame,
     wells: Sequence[Well],
-    toe: pd.DataFrame | None,
+    rays: tuple[pd.DataFrame, pd.DataFrame | None],
     method: str = METHODS[0],
     runs: int | None = None,
     seed: int | None = None,
 ) -> Risk:
-    """``toe`` holds the plan-view samples with ``wells`` in place, where there are any."""
-    settings = project.reliability
-    if settings is None or not project.spreads:
-        raise project.lacks(
-            "uncertain conditions",
-            'Add [uncertainty], with lines like blanket_thickness = { distribution = "normal", cov = 0.15 }.',
-        )
+    """``rays`` holds the plan view's results along the toe: without wells, and with them if there are any."""
+    settings = project.require_spreads()
     if method not in METHODS:
         raise InputError(f"{quoted(method)} is not a method. Use {' or '.join(METHODS)}.")
     for name in project.spreads:
@@ -66,16 +61,16 @@ def assess_risk(
     )
     tables, variance, fragility = [], [], []
     for case, rows in evaluation.groupby("case", sort=False):
+        bare = _weakest(rays[0][rays[0]["case"] == case])
+        states = {"": _state(project, bare, [])}
+        if rays[1] is not None:
+            states[WITH_WELLS] = _state(project, _weakest(rays[1][rays[1]["case"] == case]), wells)
         table = rows[[*_KEYS, "status", "fs", "design_case", "from_measure", "to_measure"]].assign(
-            method=method, assumed=settings.assumed
+            status=bare["status"].to_numpy(),
+            fs=bare["landward_fs"].to_numpy(),
+            method=method,
+            assumed=settings.assumed,
         )
-        loaded = rows["status"].isin((verdict.MEETS, verdict.FAILS))
-        loaded |= (rows["status"] == verdict.CUT_OFF) & ("aquitard_thickness" in project.spreads)
-        everywhere = LimitState(sections_of(project, rows), len(rows))
-        chosen = np.flatnonzero(loaded.to_numpy() & ~np.isnan(everywhere.fs()))
-        states = {"": (everywhere.take(chosen), chosen)}
-        if toe is not None and wells:
-            states[WITH_WELLS] = _relieved(project, everywhere, chosen, wells, toe[toe["case"] == case])
         for suffix, (state, index) in states.items():
             keys = rows.iloc[index][_KEYS].assign(wells=bool(suffix))
             columns, shares = _estimates(state, sampling)
@@ -101,22 +96,29 @@ def assess_risk(
     )
 
 
-def _relieved(
-    project: Project, state: LimitState, chosen: Any, wells: Sequence[Well], toe: pd.DataFrame
-) -> tuple[LimitState, Any]:
-    """The chosen segments that have a well within reach, with the line of wells that stands in for them."""
-    segments, measures = project.conditions.segments, siting.column(wells, "measure")
-    starts, ends = segments.starts[chosen], segments.ends[chosen]
-    nearest = nearest_index(measures, (starts + ends) / 2)
-    utilization = toe.groupby("segment")["utilization"].max().reindex(chosen).to_numpy()
-    near = (
-        np.maximum(starts - measures[nearest], measures[nearest] - ends)
-        <= project.require_wells().max_spacing
+def _weakest(rays: pd.DataFrame) -> pd.DataFrame:
+    """The ray of least FS in each segment. A failure comes first, and then missing data."""
+    rank = rays["status"].map({rating.FAILS: 0, rating.NO_DATA: 1, rating.MEETS: 2})
+    ranked = rays.assign(rank=rank, least=rays["landward_fs"].where(np.isfinite(rays["utilization"]), 0))
+    return ranked.sort_values(["segment", "rank", "least"]).drop_duplicates("segment")
+
+
+def _state(project: Project, weakest: pd.DataFrame, wells: Sequence[Well]) -> tuple[LimitState, Ints]:
+    """The segments that have an FS, and their limit state."""
+    cut_through = np.isinf(weakest["utilization"])
+    rows = weakest[weakest["landward_fs"].notna() | cut_through]
+    index, measures = rows["segment"].to_numpy(), rows["measure"].to_numpy()
+    section = Section.at(
+        project, weakest["case"].iloc[0], measures, project.conditions.segments.starts[index]
     )
-    near &= np.isfinite(utilization) & ~np.broadcast_to(state.section.cut_off, state.count)[chosen]
-    return with_wells(
-        state.take(chosen[near]), siting.column(wells, "depth")[nearest[near]], utilization[near]
-    ), chosen[near]
+    depth = None
+    if wells:
+        nearest, away = project.stationing.nearest(siting.column(wells, "measure"), measures)
+        depth = np.nan_to_num(siting.column(wells, "depth"), nan=np.inf)[nearest]
+        depth = np.where(away <= project.require_wells().max_spacing, depth, np.nan)
+    distance = np.maximum(rows["landward_offset"].abs().to_numpy() - section.toe_offset, 0)
+    head = rows["landward_head_elevation"].to_numpy() - section.ground
+    return limit_state(section, np.round(distance, 7), head, depth), index
 
 
 def _estimates(
@@ -160,9 +162,7 @@ def _reach(segments: pd.DataFrame) -> pd.DataFrame:
     """A bound on a segment counts at its least in the lower bound, and at its greatest in the upper."""
     rows = []
     for case, table in segments.groupby("case", sort=False):
-        unknown = int(
-            (table["probability"].isna() & ~table["status"].isin((verdict.CUT_OFF, verdict.NO_AQUIFER))).sum()
-        )
+        unknown = int((table["probability"].isna() & (table["status"] != rating.NO_AQUIFER)).sum())
         for suffix in ("", WITH_WELLS)[: 1 + (f"probability{WITH_WELLS}" in table)]:
             relieved = table[f"probability{suffix}"].notna()
             chance = table[f"probability{suffix}"].where(relieved, table["probability"])

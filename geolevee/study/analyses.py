@@ -7,25 +7,33 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats
+from geolevee.errors import listed
 from geolevee.layout import schedule
-from geolevee.layout.design import Design
+from geolevee.layout.design import Design, Shortfall
+from geolevee.layout.mend import mend
 from geolevee.layout.optimize import optimize
 from geolevee.layout.rule import lay_out
-from geolevee.planview.check import Check, check
+from geolevee.layout.shortfalls import shortfalls_of
+from geolevee.planview.check import Check, check_if_possible
 from geolevee.project.model import Project, Well
 from geolevee.reliability.risk import METHODS, Risk, assess_risk
+from geolevee.seepage.berms import size_berms
+from geolevee.seepage.boring_uplift import boring_uplift
 from geolevee.seepage.evaluation import evaluate
+from geolevee.seepage.rating import FAILS
 from geolevee.wells.spacing import candidate_depths, spacings
+
+MENDED, RULE, OPTIMIZED, GIVEN = "mended", "rule", "optimized", "given"
 
 
 @dataclass(frozen=True)
 class Study:
-    """``depth`` replaces the project's candidate depths; ``optimized`` replaces the layout rule."""
+    """``depth`` replaces the project's candidate depths. With the method GIVEN, ``given`` is the layout."""
 
     project: Project
     depth: float | None = None
-    optimized: bool = False
+    method: str = MENDED
+    given: Sequence[Well] = ()
 
     @cached_property
     def evaluation(self) -> pd.DataFrame:
@@ -41,40 +49,88 @@ class Study:
 
     @cached_property
     def design(self) -> Design:
-        if self.optimized:
-            return optimize(self.project, self.rule, candidate_depths(self.project, self.depth))
-        return self.rule
+        if self.method == GIVEN:
+            return Design(sorted(self.given, key=lambda well: well.measure), [])
+        if self.method == RULE:
+            return self.rule
+        depths = candidate_depths(self.project, self.depth)
+        mended = mend(self.project, self.rule, self.rule, depths)
+        return optimize(self.project, self.rule, mended, depths) if self.method == OPTIMIZED else mended
 
     @property
     def designs_wells(self) -> bool:
-        return self.project.wells is not None and self.project.has_levee
+        return self.project.wells is not None and self.project.has_levee and self.method != GIVEN
 
     @property
     def wells(self) -> Sequence[Well]:
-        return self.design.wells if self.designs_wells else []
+        return self.design.wells if self.designs_wells or self.method == GIVEN else []
 
-    @cached_property
-    def rule_schedule(self) -> pd.DataFrame:
-        return schedule.schedule(self.project, self.rule, schedule.line_flows(self.project, self.rule.wells))
-
-    @cached_property
-    def schedule(self) -> pd.DataFrame:
-        """An optimized layout is no infinite line, so its flows are the plan view's."""
-        if not self.optimized:
-            return self.rule_schedule
-        return schedule.schedule(self.project, self.design, self.checked_flows)
+    @property
+    def follows_rule(self) -> bool:
+        """Whether the layout is the rule's, unchanged."""
+        return self.designs_wells and [(w.measure, w.reason) for w in self.wells] == [
+            (w.measure, w.reason) for w in self.rule.wells
+        ]
 
     @cached_property
     def check(self) -> Check:
-        return check(self.project, self.wells, self.project.cases)
+        """The plan view of every case, with the wells."""
+        project = self.project
+        if self.designs_wells and self.design.checked and project.cases == project.design_cases:
+            return self.design.checked
+        return (
+            check_if_possible(project, self.wells, project.cases) if self.wells else self.check_without_wells
+        )
 
-    @property
-    def checked_flows(self) -> Floats:
-        """Each well's greatest flow in any design case, in plan view."""
-        flows = self.check.flows[self.check.flows["design_case"].astype(bool)]
-        by_case = [rows["flow"].to_numpy(dtype=float) for _, rows in flows.groupby("case")]
-        return np.asarray(np.max(by_case, axis=0)) if by_case else np.full(len(self.wells), np.nan)
+    @cached_property
+    def check_without_wells(self) -> Check:
+        return check_if_possible(self.project, [], self.project.cases)
+
+    @cached_property
+    def shortfalls(self) -> list[Shortfall]:
+        return shortfalls_of(self.project, self.design, self.check, mended=self.method != RULE)
+
+    def warn_of_shortfalls(self) -> None:
+        for start, end, reason in self.shortfalls:
+            self.project.findings.warn(
+                f"the layout fails at {self.project.stationing.span(start, end)}: {reason}."
+            )
+        if len(fast := self.schedule[self.schedule["entrance_status"] == FAILS]):
+            self.project.findings.warn(
+                f"water enters {listed(fast['well'])} too fast. Use a longer or wider screen, or give its "
+                "true screen_open_area."
+            )
+
+    @cached_property
+    def rule_schedule(self) -> pd.DataFrame:
+        """For comparison, and not checked in plan view."""
+        wells = self.rule.wells
+        flows = schedule.line_flows(self.project, wells)
+        table = schedule.schedule(self.project, self.rule, flows, np.full(len(wells), np.nan))
+        return table.drop(columns=["plan_view_flow", "entrance_velocity", "entrance_status"])
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame:
+        """Any layout but the rule's is no infinite line, so its flows are the plan view's."""
+        project, design = self.project, self.design
+        checked = schedule.plan_view_flows(design.wells, self.check)
+        flows = schedule.line_flows(project, design.wells) if self.follows_rule else checked
+        table = schedule.schedule(project, design, flows, checked)
+        return table.assign(layout=f"{RULE}, unproved" if self.method == RULE else self.method)
+
+    @cached_property
+    def uplift(self) -> pd.DataFrame:
+        project = self.project
+        if project.has_levee and project.borings:
+            return self.check.borings
+        return pd.concat([boring_uplift(project, case) for case in project.cases], ignore_index=True)
+
+    @cached_property
+    def berms(self) -> pd.DataFrame:
+        return size_berms(self.project, self.evaluation, self.check_without_wells.toe)
 
     def risk(self, method: str = METHODS[0], runs: int | None = None, seed: int | None = None) -> Risk:
-        toe = self.check.toe if self.wells and self.project.spreads else None
-        return assess_risk(self.project, self.evaluation, self.wells, toe, method, runs, seed)
+        self.project.require_spreads()
+        relieved = self.check.toe if self.wells else None
+        rays = self.check_without_wells.toe, relieved
+        return assess_risk(self.project, self.evaluation, self.wells, rays, method, runs, seed)

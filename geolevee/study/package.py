@@ -10,18 +10,15 @@ from geolevee.companions.slope import SlopeResult
 from geolevee.errors import InputError
 from geolevee.ground.stratigraphy import exploration_gaps
 from geolevee.layout import schedule
-from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY
 from geolevee.planview.check import Check
 from geolevee.planview.contours import head_contours
 from geolevee.project.model import Project
 from geolevee.reliability.risk import Risk
-from geolevee.seepage.berms import size_berms
-from geolevee.seepage.boring_uplift import boring_uplift
 from geolevee.study.analyses import Study
 from geolevee.study.slopes import slopes
 from geolevee.wells.filter_pack import FilterDesign, design_filter
 
-MOST_SEGMENTS = 50_000  # times cases, in a map, report or drawing
+MOST_SEGMENTS = 50_000  # times cases, in a map, a report, a drawing or a verdict
 
 
 @dataclass(frozen=True)
@@ -37,8 +34,9 @@ class Package:
             and (count := len(project.conditions.segments) * len(project.cases)) > MOST_SEGMENTS
         ):
             raise InputError(
-                f"{count:,} segments and cases is over the limit of {MOST_SEGMENTS:,} for maps and reports. "
-                "Split the levee into shorter projects, or use `geolevee evaluate --format csv`."
+                f"{count:,} segments and cases is over the limit of {MOST_SEGMENTS:,} for maps, reports "
+                "and the "
+                "verdict. Split the levee into shorter projects, or use `geolevee evaluate --format csv`."
             )
 
     @property
@@ -55,29 +53,23 @@ class Package:
 
     @cached_property
     def wells(self) -> pd.DataFrame | None:
-        """The schedule, with the plan view's flows beside the formula's."""
-        if not self.study.wells:
-            return None
-        wells = self.study.schedule.assign(plan_view_flow=self.study.checked_flows)
-        fastest = wells["entrance_velocity"] * wells["plan_view_flow"] / wells["flow"]
-        if len(
-            fast := wells[
-                (fastest > self.project.units.feet(GREATEST_ENTRANCE_VELOCITY))
-                & (wells["entrance_status"] == "meets")
-            ]
-        ):
-            self.project.findings.warn(
-                f"at its plan-view flow, water enters {', '.join(fast['well'][:8])} too fast. Use a longer "
-                "or wider screen."
-            )
-        return wells
+        return self.study.schedule if self.study.wells else None
 
     @cached_property
     def runs(self) -> pd.DataFrame | None:
-        if self.wells is None:
+        return None if self.wells is None else schedule.run_totals(self.wells)
+
+    @property
+    def spacings(self) -> pd.DataFrame | None:
+        """Whether wells can mend a place is the plan view's to say; this table is the formula's alone."""
+        if not self.study.designs_wells:
             return None
-        totals = schedule.run_totals(self.wells)
-        return totals.assign(plan_view_flow=self.wells.groupby("run")["plan_view_flow"].sum().to_numpy())
+        table = self.study.spacings.drop(columns="candidate")
+        return table.assign(
+            reason=[
+                why.replace("wells cannot fix it", "no spacing by the formula") for why in table["reason"]
+            ]
+        )
 
     @property
     def depth_comparison(self) -> pd.DataFrame | None:
@@ -97,15 +89,11 @@ class Package:
 
     @cached_property
     def berms(self) -> pd.DataFrame | None:
-        return None if self.evaluation is None else size_berms(self.project, self.evaluation)
+        return None if self.evaluation is None else self.study.berms
 
     @cached_property
     def uplift(self) -> pd.DataFrame | None:
-        """Beside a levee, borings are judged only where the project asks: by a head or an excavation."""
-        project = self.project
-        dug = any(boring.excavation_elevation == boring.excavation_elevation for boring in project.borings)
-        asked = dug or project.conditions.given("piezometric_depth") or not project.has_levee
-        return boring_uplift(project) if project.borings and asked else None
+        return self.study.uplift if self.project.borings else None
 
     @cached_property
     def gaps(self) -> pd.DataFrame | None:

@@ -1,19 +1,22 @@
 """The landside slope at stations, under the heads that seepage gives with and without wells."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from geolevee.arrays import Floats
 from geolevee.companions.slope import SlopeResult, analyse_slope
-from geolevee.planview.check import check
+from geolevee.planview.check import Check
 from geolevee.progress import tracked
 from geolevee.project.model import Case
 from geolevee.project.settings import SlopeSettings
-from geolevee.seepage import verdict
 from geolevee.seepage.section import Section
 from geolevee.study.analyses import Study
 from geolevee.study.stations import reader_for
 from geolevee.wells import siting
+
+_WIDEST_SLIDE = 200.0  # feet, each way
 
 
 def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> list[SlopeResult]:
@@ -31,11 +34,11 @@ def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> li
         "Slope stability", [(measure, case) for measure in measures for case in cases]
     ):
         section = Section.at(project, case.name, np.array([measure])).take(0)
-        heads = {False: _head_without_wells(study, section, measure, case)}
-        if study.wells:
-            heads[True] = _highest_head_near(study, measure, case) - float(section.ground)
-        for wells, head in heads.items():
-            result = analyse_slope(section, head, settings)
+        checks = {False: study.check_without_wells} | ({True: study.check} if study.wells else {})
+        for wells, checked in checks.items():
+            reach = _gap_at(study, measure) if wells else 0.0
+            toe_head, landward = _heads_near(checked, section, case, measure, reach)
+            result = analyse_slope(section, toe_head, settings, landward)
             place = {"case": case.name, "station": project.stationing.label(measure), "wells": wells}
             # With wells designed, the slope without them is only for comparison.
             results.append(
@@ -48,28 +51,40 @@ def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> li
     return results
 
 
-def _head_without_wells(study: Study, section: Section, measure: float, case: Case) -> float:
-    """Blanket theory's; behind a wall, what comes round its ends in plan view."""
-    alone = verdict.results(section, 1)
-    if alone["status"][0] == verdict.NO_AQUIFER:
-        return 0.0
-    if alone["status"][0] == verdict.CUT_OFF:
-        return float(
-            check(study.project, [], [case], np.array([measure])).points["head_elevation"].iloc[0]
-            - section.ground
-        )
-    return float(alone["toe_head"][0])
+def _gap_at(study: Study, measure: float) -> float:
+    """A slide is wider than a well's dip in head, so it feels the highest between the wells beside it."""
+    away = np.sort(np.abs(siting.column(study.wells, "measure") - measure))
+    return min(float(away[:2].max()), study.project.units.feet(_WIDEST_SLIDE))
 
 
-def _highest_head_near(study: Study, measure: float, case: Case) -> float:
-    """A slide is wider than a well's dip in head, so it feels the highest head between the
-    wells beside it.
+def _heads_near(
+    checked: Check, section: Section, case: Case, measure: float, reach: float
+) -> tuple[float, Callable[[Floats], Floats] | None]:
+    """The plan view's highest heads above the ground within reach of a station: under the toe, and at
+    any distance landward of it.
     """
-    toe, wells = study.check.toe, siting.column(study.wells, "measure")
-    toe = toe[toe["case"] == case.name]
-    reach = min(float(np.sort(np.abs(wells - measure))[:2].max()), study.project.units.feet(200))
-    distance = (toe["measure"] - measure).abs()
-    near = toe[distance <= max(reach, distance.min())]
-    if near["status"][distance.idxmin()] == verdict.NO_AQUIFER:
-        return float(Section.at(study.project, case.name, np.array([measure])).take(0).ground)
-    return float(near[["head_elevation", "landward_head_elevation"]].max().max())
+    if section.aquifer_thickness == 0:
+        return 0.0, None
+    if case.name not in checked.judged:
+        return math.nan, None
+    judged = checked.judged[case.name]
+    toe, line = judged.landside.toe, section.project.stationing
+    away = line.nearest(np.array([measure]), toe.measures)[1]
+    near = away <= max(reach, away.min()) + 1e-6
+    # Between two points of the toe, both count.
+    near[np.clip(np.searchsorted(toe.measures, measure) + np.array([-1, 0]), 0, len(near) - 1)] |= (
+        away.min() > 1e-6
+    )
+    if not toe.modelled[away.argmin()]:
+        return math.nan, None
+    profiles = []
+    for ray in np.flatnonzero(near & toe.modelled):
+        distances = judged.landside.distances[:, ray]
+        order = distances.argsort()[: np.isfinite(distances).sum()]
+        profiles.append((distances[order], judged.heads[order, ray] - float(section.ground)))
+
+    def landward(distances: Floats) -> Floats:
+        return np.asarray(np.max([np.interp(distances, *profile) for profile in profiles], axis=0))
+
+    # Partly penetrating wells draw down the top of the aquifer only close by, and not under the slope.
+    return float(landward(np.linspace(0, np.nan_to_num(section.stretched_thickness), 9)).max()), landward

@@ -85,7 +85,7 @@ def test_wells_start_from_the_plan_view_and_clogging_raises_their_risk(tmp_path)
         for more in ({}, clogging)
     ]
     clean, clogged = (levee.reliability().iloc[0] for levee in levees)
-    assert clean["fs_with_wells"] == pytest.approx(levees[0].check()["fs"].min(), rel=1e-6)
+    assert clean["fs_with_wells"] == pytest.approx(levees[0].check()["landward_fs"].min(), rel=1e-6)
     assert clean["probability_with_wells"] < clogged["probability_with_wells"] < clogged["probability"]
 
 

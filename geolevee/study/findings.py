@@ -1,0 +1,273 @@
+"""What each analysis of a package comes to, in a sentence or two. Only design cases are judged."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pandas as pd
+
+from geolevee.errors import listed
+from geolevee.layout.mend import ADDED
+from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY
+from geolevee.planview.check import failing_stretches
+from geolevee.project.model import Project
+from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, STATUSES, worst_status
+from geolevee.study.analyses import OPTIMIZED, RULE, Study
+from geolevee.study.package import Package
+from geolevee.wells.screens import screens_in_tight_soil
+
+
+class Finding(NamedTuple):
+    topic: str
+    status: str | None  # meets, fails or no data; None for a plain fact
+    text: str
+
+
+def in_design_cases(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["design_case"].astype(bool)] if "design_case" in table else table
+
+
+def spans_of(project: Project, rows: pd.DataFrame, most: int = 4) -> str:
+    return project.stationing.spans(rows["from_measure"].to_numpy(), rows["to_measure"].to_numpy(), most)
+
+
+def findings(package: Package) -> list[Finding]:
+    return [
+        *_underseepage(package),
+        *_wells(package),
+        *_plan_view(package),
+        *_borings(package),
+        *_others(package),
+    ]
+
+
+def _underseepage(package: Package) -> Iterator[Finding]:
+    if package.evaluation is None:
+        return
+    project = package.project
+    rows = package.evaluation[package.evaluation["governs"]]
+    lengths = (rows["to_measure"] - rows["from_measure"]).groupby(rows["status"]).sum()
+    parts = [
+        f"{lengths[status]:,.0f} {project.units.length} {status}" for status in STATUSES if status in lengths
+    ]
+    yield Finding("Underseepage", None, f"Without wells, in the governing design case: {', '.join(parts)}.")
+    design = in_design_cases(package.evaluation)
+
+    def spans(rows: pd.DataFrame) -> str:
+        return spans_of(project, rows, most=12)
+
+    if len(failing := design[design["status"] == FAILS]):
+        worst = failing.loc[failing["fs"].fillna(0).idxmin()]
+        how = f"least FS {worst['fs']:.2f}" if worst["fs"] == worst["fs"] else worst["reason"]
+        text = (
+            f"Fails without wells at {spans(failing)} ({how} at {worst['worst_station']}, {worst['case']})."
+        )
+        if project.wells is None:
+            text += " To design wells there, add [wells] with `radius` and `depths`" + (
+                "." if project.conditions.given("aquifer_kh") else ", and give `aquifer_kh`."
+            )
+        yield Finding("Underseepage", None if package.study.wells else FAILS, text)
+    if len(unknown := design[design["status"] == NO_DATA]):
+        yield Finding(
+            "Underseepage", NO_DATA, f"No data at {spans(unknown)} (first: {unknown['reason'].iloc[0]})."
+        )
+    for status, words in ((FAILS, "fails"), (NO_DATA, "is not checked, or is out of the rule's range,")):
+        if "piping_status" in design and len(rows := design[design["piping_status"] == status]):
+            yield Finding("Piping", status, f"Backward erosion, without wells, {words} at {spans(rows)}.")
+    if worst_status(design.get("piping_status", ())) == MEETS:
+        yield Finding("Piping", MEETS, "Backward erosion is within its criterion.")
+
+
+def _money(total: float) -> str:
+    return f", life-cycle cost {total:,.0f}" if total == total else ""
+
+
+def _wells(package: Package) -> Iterator[Finding]:
+    study, units = package.study, package.project.units
+    if package.wells is not None and package.runs is not None:
+        wells, new = package.wells, package.wells[~package.wells["existing"]]
+        kept = f" and {len(wells) - len(new)} existing" if len(new) < len(wells) else ""
+        yield Finding(
+            "Wells",
+            None,
+            f"{_counted(len(new), 'well')}{kept}, {wells['station'].iloc[0]} to "
+            f"{wells['station'].iloc[-1]}, in "
+            f"{_counted(len(package.runs), 'run')}: "
+            f"{new['depth'].sum():,.0f} {units.length} of drilling, {new['screen_length'].sum():,.0f} "
+            f"{units.length} of screen, "
+            f"{wells['flow'].sum():,.0f} {units.flow}{_money(new['cost'].sum(min_count=1))}.",
+        )
+        if study.designs_wells:
+            yield Finding("Layout", None, how_laid_out(study))
+        if len(fast := wells[wells["entrance_status"] == FAILS]):
+            limit, speed = units.feet(GREATEST_ENTRANCE_VELOCITY), f"{units.length}/s"
+            yield Finding(
+                "Wells",
+                FAILS,
+                f"At their plan-view flows, water enters {listed(fast['well'])} at up to "
+                f"{fast['entrance_velocity'].max():.3f} {speed}, against {limit:.2g} allowed. Use a longer "
+                "or "
+                "wider screen, or give its true screen_open_area.",
+            )
+        credited = wells["pervious_screen_length"].to_numpy()
+        if doubted := screens_in_tight_soil(package.project, study.wells, credited):
+            pairs = listed(f"{well} (boring {boring})" for well, boring in doubted)
+            text = (
+                f"A log nearby shows tight soil where the conditions put the screen in the aquifer: {pairs}."
+            )
+            yield Finding("Wells", NO_DATA, text)
+    for start, end, reason in study.shortfalls if study.designs_wells else ():
+        yield Finding("Wells", FAILS, f"{package.project.stationing.span(start, end)}: {reason}.")
+
+
+def how_laid_out(study: Study) -> str:
+    """Which method gave the layout, and what it changed from the rule's."""
+    if study.method == RULE:
+        return "By the textbook rule alone, and unproved: nothing was changed to make it pass in plan view."
+    ruled, wells = study.rule.new_wells, study.design.new_wells
+    if study.method == OPTIMIZED:
+        return (
+            f"Optimized: {_totals(study.schedule, study.project)}. By rule, unproved: "
+            f"{_totals(study.rule_schedule, study.project)}."
+        )
+    if study.follows_rule:
+        return "By the rule, unchanged." if study.check.head_fields else "By the rule, and unproved."
+    added = [well for well in wells if well.reason.startswith(ADDED)]
+    label = study.project.stationing.label
+    gone = {well.measure for well in ruled} - {well.measure for well in wells if well not in added}
+    fate = f"{len(gone)} were laid afresh ({listed(map(label, sorted(gone)))})" if gone else "all stay"
+    return (
+        f"Mended in plan view. Of the rule's {_counted(len(ruled), 'well')}, {fate}; {len(added)} added: "
+        f"{listed((f'{well.name} at {label(well.measure)}' for well in added), most=12)}."
+    )
+
+
+def _totals(schedule: pd.DataFrame, project: Project) -> str:
+    new = schedule[~schedule["existing"]]
+    drilling = f"{new['depth'].sum():,.0f} {project.units.length} of drilling"
+    return f"{_counted(len(new), 'new well')}, {drilling}{_money(new['cost'].sum(min_count=1))}"
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'s' * (count != 1)}"
+
+
+def _worst_point(project: Project, rays: pd.DataFrame) -> str:
+    point = rays.loc[rays["utilization"].idxmax()]
+    gradient, fs = point["landward_gradient"], point["landward_fs"]
+    if not gradient > 0.005:
+        figures = "no upward gradient" if point["status"] == MEETS else str(point["reason"])
+    else:
+        figures = f"FS {fs:.2f}, " * bool(pd.notna(fs)) + f"gradient {gradient:.2f}"
+    where = "on the toe"
+    if point["landward_head_elevation"] != point["head_elevation"] or gradient != point["gradient"]:
+        where = f"{abs(point['landward_offset']):,.0f} {project.units.length} from the centerline"
+    return f"worst at {point['station']}, {where} ({figures}, {point['case']})"
+
+
+def _plan_view(package: Package) -> Iterator[Finding]:
+    project = package.project
+    if not project.has_levee:
+        return
+    checked, segments, line = package.study.check, project.conditions.segments, project.stationing
+    rays, how = in_design_cases(checked.toe), "With the wells" if package.study.wells else "Without wells"
+    judged, unknown = rays[rays["utilization"].notna()], rays[rays["status"] == NO_DATA]
+    if stretches := failing_stretches(checked):
+        spans = listed((line.span(start, end) for start, end, _ in stretches), most=12)
+        yield Finding(
+            "Plan view", FAILS, f"{how}, the landside fails at {spans}; {_worst_point(project, judged)}."
+        )
+    if len(unknown):
+        index = unknown["segment"].unique()
+        spans = line.spans(segments.starts[index], segments.ends[index], most=12)
+        rest = (
+            f" No other point fails; {_worst_point(project, judged)}."
+            if len(judged) and not stretches
+            else ""
+        )
+        yield Finding(
+            "Plan view", NO_DATA, f"Not judged at {spans} (first: {unknown['reason'].iloc[0]}).{rest}"
+        )
+    elif judged.empty:
+        yield Finding("Plan view", MEETS, "There is no aquifer under the landside.")
+    elif not stretches:
+        limit = project.seepage.landward_limit
+        what = (
+            "the whole landside"
+            if limit is None
+            else f"the landside to {limit:g} {project.units.length} from the toe"
+        )
+        text = f"{how}, {what} meets the criterion in every design case; {_worst_point(project, judged)}."
+        yield Finding("Plan view", MEETS, text)
+
+
+def _borings(package: Package) -> Iterator[Finding]:
+    if package.uplift is None:
+        return
+    rows = in_design_cases(package.uplift)
+    rows = rows[rows["in_verdict"]]
+    least = f", least FS {rows['fs'].min():.2f}" if rows["fs"].notna().any() else ""
+    if len(failing := rows[rows["status"] == FAILS]):
+        yield Finding("Uplift at borings", FAILS, f"Fails at {listed(failing['boring'], 12)}{least}.")
+    if len(unknown := rows[rows["status"] == NO_DATA]):
+        text = f"No data at {listed(unknown['boring'], 12)} (first: {unknown['reason'].iloc[0]})."
+        yield Finding("Uplift at borings", NO_DATA, text)
+    if worst_status(rows["status"]) == MEETS:
+        yield Finding("Uplift at borings", MEETS, f"Within the criteria{least}.")
+
+
+def _chance_between(low: float, high: float) -> str:
+    if low > 0.99:
+        return "over 0.99"
+    if high != high:
+        return f"at least {low:.2g}, with some segments unknown,"
+    if not low:
+        return f"at most {high:.2g}"
+    return " to ".join(dict.fromkeys([f"{low:.2g}", f"{high:.2g}"]))
+
+
+def reliability(package: Package) -> Iterator[Finding]:
+    """A plain fact, as no criterion is set for it."""
+    project = package.project
+    if package.risk is None or project.reliability is None:
+        return
+    reach = package.risk.reach[package.risk.reach["case"].isin([case.name for case in project.design_cases])]
+    parts = []
+    for wells, rows in reach.dropna(subset="lower_bound").groupby("wells"):
+        low, high = rows["lower_bound"].max(), rows["upper_bound"].max(skipna=False)
+        span = _chance_between(low, high)
+        parts.append(f"{span} {'with' if wells else 'without'} wells")
+    if parts:
+        assumed = " (assumed spreads)" * project.reliability.assumed
+        yield Finding(
+            "Reliability",
+            None,
+            f"Chance that FS is below 1 somewhere, in the worst design case: {'; '.join(parts)}{assumed}.",
+        )
+
+
+def _others(package: Package) -> Iterator[Finding]:
+    checks = [
+        ("Filter", package.filter and package.filter.checks, "check"),
+        ("Footings", package.footings, "from_station"),
+        ("Piles", package.piles, "from_station"),
+        ("Slope", package.slope_table, "station"),
+    ]
+    for topic, table, key in checks:
+        if table is None:
+            continue
+        rows = in_design_cases(table)
+        overall = worst_status(rows["status"])
+        parts = [
+            f"{status} at {listed(rows[key][rows['status'] == status], 12)}"
+            for status in (FAILS, NO_DATA)
+            if (rows["status"] == status).any()
+        ]
+        text = "; ".join(parts) or (
+            "within the criteria"
+            if overall
+            else "results are in the report; nothing was given to judge them against"
+        )
+        factors = rows.filter(["fs", "fs_undrained"]).astype(float).min().min()
+        least = f", least FS {factors:.2f}" if factors == factors else ""
+        assumed = " (assumed inputs)" * bool("assumed" in rows and rows["assumed"].eq(True).any())
+        yield Finding(topic, overall, f"{text[0].upper()}{text[1:]}{least}{assumed}.")
