@@ -26,6 +26,7 @@ _COLOURS = {
     "BORINGS": None,
     "NOTES": None,
     "WALLS": "#AA4499",
+    "FAILING-GROUND": palette.STATUS["fails"],
     "HEAD-CONTOURS": palette.CONTOUR,
     **{
         f"{line}-{status.upper().replace(' ', '-')}": colour
@@ -119,6 +120,8 @@ def write_dxf(layers: Layers, path: Path) -> None:
         )
         for status, rows in worst.groupby("status"):
             sheet.lines(f"TOE-{status.upper().replace(' ', '-')}", rows.geometry)
+    failing = layers.failing_ground.geometry[layers.failing_ground["design_case"]].to_numpy()
+    sheet.lines("FAILING-GROUND", shapely.get_rings(shapely.get_parts(failing)))
     sheet.lines("WALLS", layers.walls.geometry)
     chain = sheet.line.chain
     vertices = np.column_stack([chain.points.real, chain.points.imag, np.append(np.tan(chain.turns / 4), 0)])
@@ -128,6 +131,7 @@ def write_dxf(layers: Layers, path: Path) -> None:
     sheet.symbols("BORING", layers.borings, ("boring", "station", "offset"), 3.5)
     left, bottom, right, top = layers.alignment.total_bounds
     notes = [project.name, f"{sheet.line.crs.name}; stations in {project.units.length}"]
+    notes += [f"Verdict: {layers.verdict.status}. See the report for what it leans on."]
     notes += [f"Centerline: {project.alignment_note}"] if project.alignment_note else []
     for number, note in enumerate(notes):
         text = sheet.space.add_text(_one_line(note), dxfattribs=sheet.on("NOTES"))

@@ -17,7 +17,7 @@ from geolevee.outputs.workbook import write_workbook
 from geolevee.outputs.writing import Writer, write_all
 from geolevee.project.model import Project
 from geolevee.study.package import Package
-from geolevee.study.summary import summarize
+from geolevee.study.verdict import verdict_of
 
 Span = tuple[float, float] | None
 _GEOGRAPHIC = {
@@ -33,7 +33,7 @@ _GEOGRAPHIC = {
 
 def write_package(package: Package, folder: Path) -> list[Path]:
     project = package.project
-    summarize(package)  # runs every analysis, so that each file lists every warning
+    verdict_of(package)  # runs every analysis, so that each file lists every warning
     layers = Layers(package) if project.alignment else None
     writers: dict[str, Writer] = {}
     if layers:

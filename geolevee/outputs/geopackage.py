@@ -20,6 +20,7 @@ _ALWAYS = ("alignment", "stations", "segments", "geomorphology", "wells", "borin
 # From the bottom of the map up: layer, and its kind of geometry.
 _LAYERS = {
     "geomorphic_polygons": "Polygon",
+    "failing_ground": "MultiPolygon",
     "head_contours": "MultiLineString",
     "geomorphology": "LineString",
     "alignment": "LineString",
@@ -29,6 +30,7 @@ _LAYERS = {
     "stations": "Point",
     "borings": "Point",
     "wells": "Point",
+    "worst_points": "Point",
 }
 _LINE_STRING_M = 2002
 
@@ -92,8 +94,11 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
         [*layers.geomorphology["geomorphic_unit"], *layers.geomorphic_polygons["geomorphic_unit"]],
     )
     case = layers.project.design_cases[0].name.replace("\\", "\\\\").replace("'", "''")
+    in_design_case, failing = 'if("design_case", "status", NULL)', {"fails": palette.STATUS["fails"]}
     looks: dict[str, Any] = {
         "geomorphic_polygons": {"by": "geomorphic_unit", "colours": units, "opacity": 0.4},
+        "failing_ground": {"by": in_design_case, "colours": failing, "opacity": 0.35},
+        "worst_points": {"by": in_design_case, "colours": palette.STATUS, "size": 3.4, "shape": "diamond"},
         "head_contours": {
             "by": '"case"',
             "colours": {layers.project.design_cases[0].name: palette.CONTOUR},
@@ -116,7 +121,7 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
         "shape": "circle",
         "label": None,
     } | looks[name]
-    symbol = {"Point": "marker", "Polygon": "fill"}.get(kind, "line")
+    symbol = {"Point": "marker", "Polygon": "fill", "MultiPolygon": "fill"}.get(kind, "line")
     return {
         "f_table_catalog": "",
         "f_table_schema": "",

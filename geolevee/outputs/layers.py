@@ -10,10 +10,13 @@ import shapely
 
 from geolevee.conditions.overlay import readable
 from geolevee.outputs.geometry import lines_along
-from geolevee.planview.check import worst_of
+from geolevee.planview.judging import worst_by
+from geolevee.planview.patches import Patch, WorstPoint, failing_patches, worst_point
 from geolevee.project.model import Project
+from geolevee.seepage.rating import FAILS, MEETS, ROUNDING
 from geolevee.seepage.section import Section
 from geolevee.study.package import Package
+from geolevee.study.verdict import Verdict, verdict_of
 
 STATION_STEP = 100.0  # project units
 _EMPTY_WELLS = {
@@ -76,6 +79,7 @@ class Layers:
             "name": project.name,
             "landside": project.landside,
             "units": project.units.length,
+            "verdict": self.verdict.status,
             "source": project.alignment_note or None,
         }
         return as_lines(project, ranges(project, [line.start], [line.end], **about))
@@ -214,7 +218,9 @@ class Layers:
 
     @cached_property
     def toe(self) -> gpd.GeoDataFrame:
-        """The landside toe, cut at wells and segment edges; each piece carries its worst point."""
+        """The landside toe, cut at wells and segment edges; each piece carries its worst point, and the least
+        FS landward of it.
+        """
         tables, check = [], self.package.check
         wells = self.wells["measure"].to_numpy()
         for case, samples in check.toe.groupby("case", sort=False) if check else ():
@@ -222,10 +228,9 @@ class Layers:
             edges = np.union1d(np.append(segments.starts, segments.ends[-1]), wells)
             measures = np.minimum(samples["measure"], segments.ends[samples["segment"]] - 1e-8)
             piece = np.searchsorted(edges[1:-1], measures, side="right")
-            worst = worst_of(samples, piece)
-            starts, ends = edges[piece[worst]], edges[piece[worst] + 1]
+            starts, ends = edges[np.unique(piece)], edges[np.unique(piece) + 1]
             about = (
-                samples.iloc[worst]
+                worst_by(samples, piece)
                 .drop(columns=["measure", "segment"])
                 .rename(columns={"station": "worst_station"})
             )
@@ -239,7 +244,67 @@ class Layers:
             else gpd.GeoDataFrame({"case": [], "status": []}, geometry=[], crs=self.line.crs)
         )
 
+    @cached_property
+    def _patches(self) -> dict[str, list[Patch]]:
+        if (check := self.package.check) is None:
+            return {}
+        return {
+            case: failing_patches(check.head_fields[case].ground.frame, judged)
+            for case, judged in check.judged.items()
+        }
+
+    def _about(self, found: list[tuple[str, WorstPoint]]) -> pd.DataFrame:
+        table = pd.DataFrame([worst for _, worst in found], columns=WorstPoint._fields)
+        points, cases = table.pop("point").to_numpy(dtype=complex), [case for case, _ in found]
+        table, design = table.astype(float), [case.name for case in self.project.design_cases]
+        table.insert(0, "case", pd.Series(cases, dtype=object))
+        table.insert(1, "station", self.project.stationing.labels(table["measure"].to_numpy()))
+        return table.assign(
+            status=np.where(table["utilization"] > ROUNDING, FAILS, MEETS).astype(object),
+            design_case=np.isin(cases, design),
+            x=points.real,
+            y=points.imag,
+        )
+
+    @cached_property
+    def failing_ground(self) -> gpd.GeoDataFrame:
+        """Each patch of the landside that fails in plan view, with the figures of its worst point."""
+        found = [(case, patch) for case, patches in self._patches.items() for patch in patches]
+        about = self._about([(case, patch.worst) for case, patch in found]).drop(
+            columns=["x", "y", "measure"]
+        )
+        about = about.rename(columns={"station": "worst_station", "offset": "worst_offset"})
+        shapes = np.array([patch.shape for _, patch in found], dtype=object)
+        table = ranges(self.project, [p.start for _, p in found], [p.end for _, p in found], **about)
+        return gpd.GeoDataFrame(
+            table.assign(area=shapely.area(shapes) / self.line.scale**2), geometry=shapes, crs=self.line.crs
+        )
+
+    @cached_property
+    def worst_points(self) -> gpd.GeoDataFrame:
+        """Of each failing patch; in a case with none, the one nearest to failing."""
+        found, check = [], self.package.check
+        for case, patches in self._patches.items():
+            assert check
+            found += [(case, patch.worst) for patch in patches]
+            rays = check.toe[check.toe["case"] == case]
+            if not patches and rays["utilization"].max() > 0:
+                decided = np.where(rays["utilization"].notna(), check.judged[case].utilization, np.nan)
+                index = np.unravel_index(np.nanargmax(decided), decided.shape)
+                found.append(
+                    (case, worst_point(check.head_fields[case].ground.frame, check.judged[case], index))
+                )
+        return as_points(self.project, self._about(found))
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.package)
+
     def focus(self) -> Any:
-        """What a picture should open on: the wells, or else what fails, or else the whole line."""
+        """What a picture should open on: the wells, or else what fails, or else the whole line; and the
+        worst points that fail.
+        """
         failing = self.segments[self.segments["design_case"] & (self.segments["status"] == "fails")]
-        return next(layer for layer in (self.wells, failing, self.alignment) if len(layer)).total_bounds
+        shown = next(layer for layer in (self.wells, failing, self.alignment) if len(layer))
+        worst = self.worst_points[self.worst_points["design_case"] & (self.worst_points["status"] == FAILS)]
+        return pd.concat([shown.geometry, worst.geometry]).total_bounds

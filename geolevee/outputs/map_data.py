@@ -12,7 +12,7 @@ from geolevee.outputs import columns, palette
 from geolevee.outputs.geometry import in_lon_lat, lines_along
 from geolevee.outputs.layers import Layers
 from geolevee.project.model import Case, Project
-from geolevee.seepage import verdict
+from geolevee.seepage import rating
 from geolevee.seepage.query import derived_values
 from geolevee.seepage.section import Section
 from geolevee.stationing import grids
@@ -21,6 +21,7 @@ from geolevee.stationing.curves import Points
 _DRAWN_TOLERANCE = 0.3  # feet
 _MOST_SAMPLES, _SAMPLES_IN_SEGMENT = 60_000, 32
 _DEGREE = 5  # of the polynomials that stand in for the projection
+_WORST_FIELDS = ("station", "offset", "head_elevation", "gradient", "fs")
 _WELL_FIELDS = (
     "station",
     "offset",
@@ -132,13 +133,13 @@ def _samples(project: Project, case: Case) -> dict[str, Any]:
     segment, step = ragged_range(np.zeros_like(counts), counts)
     measures: Floats = segments.starts[segment] + (segments.ends - segments.starts)[segment] * step / steps
     section = Section.at(project, case.name, measures, segments.starts[segment])
-    results = verdict.results(section, len(measures))
+    results = rating.results(section, len(measures))
     terms = {
-        "head": results["toe_head"],
-        "tailwater": section.tailwater,
-        "thickness": section.uplift_thickness,
-        "critical": section.critical_gradient,
-        "allowable": section.allowable_gradient,
+        "head": np.where(np.isnan(results["toe_head"]), np.nan, section.exit_head),
+        "tailwater": section.exit.tailwater,
+        "thickness": section.exit.thickness,
+        "critical": section.exit.critical_gradient,
+        "allowable": section.exit.allowable_gradient,
     }
     terms |= {name: results[name] for name in ("status", "reason", "warning")}
     return {
@@ -151,6 +152,9 @@ def _case(layers: Layers, case: Case) -> dict[str, Any]:
     project = layers.project
     rows, toe, contours = (
         layer[layer["case"] == case.name] for layer in (layers.segments, layers.toe, layers.head_contours)
+    )
+    failing, worst = (
+        layer[layer["case"] == case.name] for layer in (layers.failing_ground, layers.worst_points)
     )
     parts, level = shapely.get_parts(contours.geometry.to_numpy(), return_index=True)
     chances = {}
@@ -176,10 +180,16 @@ def _case(layers: Layers, case: Case) -> dict[str, Any]:
             "paths": _paths(project, toe.geometry),
             **{
                 name: _column(toe[name].to_numpy())
-                for name in ("from_measure", "to_measure", "fs", "status")
+                for name in ("from_measure", "to_measure", "fs", "landward_fs", "landward_offset", "status")
                 if len(toe)
             },
         },
+        "failing": [
+            _paths(project, shapely.get_rings(part))
+            for part in shapely.get_parts(failing.geometry.to_numpy())
+        ],
+        "worst": _points(layers, worst, "status", _WORST_FIELDS)
+        | {"fs": [columns.plain_value(fs) for fs in worst["fs"]]},
         "contours": {
             "paths": _paths(project, parts),
             "levels": contours["head_elevation"].to_numpy()[level].tolist(),

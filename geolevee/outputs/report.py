@@ -22,10 +22,11 @@ from geolevee.outputs.figures.profile import detail_ranges, draw_profile
 from geolevee.outputs.layers import Layers
 from geolevee.outputs.templating import asset, render
 from geolevee.project.model import Project
+from geolevee.seepage.boring_uplift import boring_sections
 from geolevee.seepage.evaluation import sections_of
 from geolevee.seepage.section import Section
 from geolevee.study.package import Package
-from geolevee.study.summary import summarize
+from geolevee.study.verdict import verdict_of
 from geolevee.version import __version__
 
 _MOST_DETAIL_SHEETS = 6
@@ -118,13 +119,14 @@ def _segment_calculations(package: Package) -> Iterator[Calculation]:
 
 
 def _boring_calculations(package: Package) -> Iterator[Calculation]:
-    project, borings = package.project, {boring.name: boring for boring in package.project.borings}
+    project = package.project
+    indices = {boring.name: index for index, boring in enumerate(project.borings)}
     for row in () if package.uplift is None else package.uplift[package.uplift["design_case"]].itertuples():
-        boring, steps = borings[row.boring], []
+        index, steps = indices[row.boring], []
+        boring = project.borings[index]
         section = Section.at(project, row.case, np.array([boring.measure])).take(0)
         if row.gradient == row.gradient:
-            weight, units = float(section.values["blanket_unit_weight"]), project.units
-            steps = list(worked.boring_steps(boring, row, weight, units.water_unit_weight, units.length))
+            steps = list(worked.boring_steps(boring, row, boring_sections(project, row.case).take(index)))
         log = ", ".join(f"{layer.name} from depth {layer.top:g}" for layer in boring.layers)
         inputs = [
             ("log", log),
@@ -200,7 +202,7 @@ def write_report(package: Package, layers: Layers | None, path: Path) -> None:
         "gradation": package.filter and partial(charts.draw_gradation, project, package.filter),
     }
     values = {
-        "summary": summarize(package),
+        "verdict": verdict_of(package),
         "drawings": [as_image_source(drawing) for drawing in drawings],
         "more_stretches": len(details[_MOST_DETAIL_SHEETS:]),
         "charts": {name: as_image_source(drawing) if drawing else None for name, drawing in charted.items()},

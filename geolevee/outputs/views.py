@@ -6,8 +6,10 @@ from geolevee.outputs.columns import shown
 
 _SPAN = "from_station to_station"
 _VIEWS = {
-    "evaluate": f"case {_SPAN} x1 x3 toe_head gradient fs status piping_fs piping_status reason",
-    "piping": f"case {_SPAN} piping_critical_head piping_fs piping_status",
+    "evaluate": (
+        f"case {_SPAN} x1 x3 toe_head exit_distance gradient fs status piping_fs piping_status reason"
+    ),
+    "piping": f"case {_SPAN} piping_critical_head piping_fs piping_hole_fs piping_status",
     "spacing": f"case {_SPAN} depth penetration spacing flow reason",
     "design": "well station offset x y depth screen_length spacing flow cost reason",
     "screens": (
@@ -15,14 +17,15 @@ _VIEWS = {
         "entrance_status"
     ),
     "check": (
-        "case place station head_elevation allowable_head_elevation gradient fs landward_fs status lost_well"
+        "case place station head_elevation allowable_head_elevation gradient fs landward_fs landward_station "
+        "landward_offset status lost_well"
     ),
     "flows": "case well station flow",
     "uplift": (
         "boring case station transformed_thickness head_elevation gradient fs fs_heave deepest_cut "
         "status reason"
     ),
-    "berm": f"case {_SPAN} width thickness area gradient berm_toe_gradient reason",
+    "berm": f"case {_SPAN} width thickness area gradient berm_toe_gradient berm_toe_fs status reason",
     "gaps": f"{_SPAN} length",
     "reliability": f"case {_SPAN} status fs bound probability standard_error beta taylor_beta critical_stage",
     "reliability with wells": f"case {_SPAN} "
@@ -41,7 +44,7 @@ _VIEWS = {
         f"{_SPAN} width length skin_drained tip_drained skin_undrained tip_undrained compression governs "
         "tension fs status reason note"
     ),
-    "slope": "case station wells head_elevation fs fs_bishop status assumed reason",
+    "slope": "case station wells head_elevation fs surface fs_bishop fs_undrained status assumed reason",
 }
 
 

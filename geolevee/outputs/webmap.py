@@ -12,7 +12,6 @@ from geolevee.outputs import palette
 from geolevee.outputs.layers import Layers
 from geolevee.outputs.map_data import map_data
 from geolevee.outputs.templating import asset, render
-from geolevee.study.summary import summarize
 
 _TILES = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
 _BASEMAPS = {"Topographic": "World_Topo_Map", "Imagery": "World_Imagery"}
@@ -32,7 +31,7 @@ def _leaflet() -> tuple[str, str]:
 
 
 def write_map(layers: Layers, path: Path) -> None:
-    data, package = map_data(layers), layers.package
+    data = map_data(layers)
     page = folium.Map(tiles=None, control_scale=True, prefer_canvas=True, zoom_snap=0.5, max_zoom=21)
     page.default_js, page.default_css = [], []
     basemaps = [
@@ -49,10 +48,12 @@ def write_map(layers: Layers, path: Path) -> None:
     blank = folium.FeatureGroup("No basemap", overlay=False, show=False).add_to(page)
     overlays = {
         "geomorphology": ("Geomorphic units", data["geomorphology"]["shapes"]),
+        "failing": ("Failing ground", len(layers.failing_ground)),
         "contours": ("Head contours", len(layers.head_contours)),
         "segments": ("Segments", True),
         "walls": ("Cutoff walls", len(layers.walls)),
-        "toe": ("FS along the toe", len(layers.toe)),
+        "toe": ("Plan view, along the toe", len(layers.toe)),
+        "worst": ("Worst points", len(layers.worst_points)),
         "stations": ("Stations", True),
         "borings": ("Borings", len(layers.borings)),
         "wells": ("Wells", len(layers.wells)),
@@ -85,7 +86,7 @@ def write_map(layers: Layers, path: Path) -> None:
     panels = render(
         "map_panels.html",
         project=layers.project,
-        summary=summarize(package),
+        verdict=layers.verdict,
         palette=palette,
         groups=groups,
         statuses=[

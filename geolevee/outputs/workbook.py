@@ -11,7 +11,7 @@ from openpyxl.utils import get_column_letter
 
 from geolevee.outputs import columns
 from geolevee.study.package import Package
-from geolevee.study.summary import summarize
+from geolevee.study.verdict import COLUMNS, verdict_of
 from geolevee.units import Units
 from geolevee.wells import costs
 
@@ -38,8 +38,8 @@ def write_workbook(package: Package, path: Path) -> None:
         "Quantities": package.runs,
         "Costs": _cost_table(package),
         "Depth comparison": package.depth_comparison,
-        "Spacing": study.spacings.drop(columns="candidate") if study.designs_wells else None,
-        "Rule layout": study.rule_schedule if study.optimized else None,
+        "Spacing": package.spacings,
+        "Rule layout": study.rule_schedule if study.designs_wells and not study.follows_rule else None,
         "Plan view": check and check.points,
         "Well flows": check and check.flows,
         "Berms": package.berms,
@@ -59,12 +59,12 @@ def write_workbook(package: Package, path: Path) -> None:
     project = package.project
     summary = [
         ("Project", None, project.name),
-        *summarize(package),
+        *verdict_of(package).rows,
         *(("Warning", None, text) for text in project.findings.warnings),
     ]
     book = Workbook(write_only=True)
     for name, table in {
-        "Summary": pd.DataFrame(summary, columns=["topic", "status", "finding"]),
+        "Summary": pd.DataFrame(summary, columns=COLUMNS),
         **sheets,
     }.items():
         if table is not None and len(table):

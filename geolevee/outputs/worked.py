@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from geolevee.ground.logs import cover_of
+from geolevee.ground.cover import in_ditch
+from geolevee.ground.logs import reduce_log
 from geolevee.project.model import Boring
 from geolevee.seepage.section import Section
 from geolevee.wells import siting
@@ -36,13 +37,7 @@ def _side(section: Section, side: str) -> Iterator[Step]:
         getattr(section, f"{side}_{part}") for part in ("ratio", "leakage", "length", "blocked")
     )
     if thickness == 0:
-        yield _step(
-            f"{name} = 0.43 d, with no {side} blanket" if result else f"{name} = 0, as case 8 holds it",
-            "0.43 * {}" if result else "",
-            (aquifer,),
-            result,
-            unit,
-        )
+        yield _step(f"{name} = 0.43 d, with no {side} blanket", "0.43 * {}", (aquifer,), result, unit)
     elif length == 0 and not blocked:
         yield _step(f"{name} = {length_name}, open at the toe", "", (), result, unit)
     elif math.isinf(leakage):
@@ -89,7 +84,8 @@ def _side(section: Section, side: str) -> Iterator[Step]:
 def seepage_steps(section: Section) -> Iterator[Step]:
     """``section`` is one station's, at which blanket theory has a result."""
     values, units = section.values, section.project.units
-    unit, gradient, water = units.length, section.gradient_under(section.toe_head), units.water_unit_weight
+    unit, water, cover, head = units.length, units.water_unit_weight, section.exit, section.exit_head
+    gradient, symbol = cover.gradient_under(head), "hx" if section.exit_distance else "h0"
     yield _step(
         "H = head factor (water - ground)",
         "{} * ({} - {})",
@@ -109,7 +105,7 @@ def seepage_steps(section: Section) -> Iterator[Step]:
     yield from _side(section, "landside")
     if section.partial_wall:
         yield _step(
-            "L2 becomes 2 d K(m) / K'(m), case 8",
+            "L2 gains 2 d K(m) / K'(m) at s, less the same at s = 0: case 8",
             "L2 = {}, d = {}, s = {}",
             (values["levee_width"], section.aquifer_thickness, values["cutoff_depth"]),
             section.base_width,
@@ -125,42 +121,51 @@ def seepage_steps(section: Section) -> Iterator[Step]:
             section.toe_head,
             unit,
         )
-    if section.uplift_thickness <= 0:
-        return
-    ditch = values["ditch_depth"]
-    if ditch:
+    if section.exit_distance:
+        share = section.landward_share(section.exit_distance)
         yield _step(
-            "i = (h0 + depth to tailwater) / (zt - ditch)",
+            "hx = h0 (its share at the ditch's near edge, x from the toe)",
+            "{} * {}, at x = {}",
+            (section.toe_head, share, section.exit_distance),
+            head,
+            unit,
+        )
+    if cover.thickness <= 0:
+        return
+    if in_ditch(values, section.exit_distance):
+        ditch = values["ditch_depth"]
+        yield _step(
+            f"i = ({symbol} + depth to tailwater) / (zt - ditch)",
             "({} + {}) / ({} - {})",
-            (section.toe_head, -section.tailwater, section.uplift_thickness + ditch, ditch),
+            (head, -cover.tailwater, cover.thickness + ditch, ditch),
             gradient,
         )
     else:
-        yield _step("i = h0 / zt", "{} / {}", (section.toe_head, section.uplift_thickness), gradient)
-    if not math.isnan(section.critical_gradient):
+        yield _step("i = h0 / zt", "{} / {}", (head, cover.thickness), gradient)
+    if not math.isnan(cover.critical_gradient):
         yield _step(
             "ic = (gamma_sat - gamma_w) / gamma_w",
             "({0} - {1}) / {1}",
             (values["blanket_unit_weight"], water),
-            section.critical_gradient,
+            cover.critical_gradient,
         )
         yield _step(
             "FS = ic / i",
             "{} / {}" if gradient > 0 else "",
-            (section.critical_gradient, gradient),
-            section.fs_under(section.toe_head),
+            (cover.critical_gradient, gradient),
+            cover.fs_under(head),
         )
-    criteria = [("ic / required FS", "{0} / {1}")] * (not math.isnan(section.required_fs)) + [
+    criteria = [("ic / required FS", "{0} / {1}")] * (not math.isnan(cover.required_fs)) + [
         ("max_gradient", "{2}")
-    ] * (not math.isnan(values["max_gradient"]))
+    ] * (not math.isnan(cover.max_gradient))
     equation, template = (
         f"min({', '.join(part)})" if len(part) > 1 else part[0] for part in zip(*criteria, strict=True)
     )
     yield _step(
         f"allowable i = {equation}",
         template,
-        (section.critical_gradient, section.required_fs, values["max_gradient"]),
-        section.allowable_gradient,
+        (cover.critical_gradient, cover.required_fs, cover.max_gradient),
+        cover.allowable_gradient,
     )
 
 
@@ -176,7 +181,7 @@ def well_steps(section: Section, depth: float, spacing: float) -> Iterator[Step]
     flow, average, midway, midway_head, average_head, losses, head, clogging = (
         float(term if isinstance(term, float) else term.item()) for term in (*heads, clogging)
     )
-    driving, source = well.net_head / well.drainage + build.outlet_depth, well.source_distance / well.drainage
+    driving, source = well.net_head / well.drainage + well.outlet_depth, well.source_distance / well.drainage
     yield _step(
         "W/D = (depth - z) / D",
         "({} - {}) / {}",
@@ -185,7 +190,7 @@ def well_steps(section: Section, depth: float, spacing: float) -> Iterator[Step]
     )
     if well.drainage == 1:
         yield _step("S = x1 + L2", "{} + {}", (section.x1, section.base_width), source, unit)
-        yield _step("h = H + outlet depth", "{} + {}", (well.net_head, build.outlet_depth), driving, unit)
+        yield _step("h = H + outlet depth", "{} + {}", (well.net_head, well.outlet_depth), driving, unit)
     else:
         yield _step(
             "S = (x1 + L2) x3 / (x1 + L2 + x3), semipervious",
@@ -194,7 +199,7 @@ def well_steps(section: Section, depth: float, spacing: float) -> Iterator[Step]
             source,
             unit,
         )
-        yield _step("h = h0 + outlet depth", "{} + {}", (section.toe_head, build.outlet_depth), driving, unit)
+        yield _step("h = h0 + outlet depth", "{} + {}", (section.toe_head, well.outlet_depth), driving, unit)
     for name, factor, twice in (("theta_a", average, "2 * "), ("theta_m", midway, "")):
         if well.penetration == 1:
             yield _step(
@@ -244,23 +249,34 @@ def well_steps(section: Section, depth: float, spacing: float) -> Iterator[Step]
         "head above the outlet = losses + the larger head",
         "{} + {}",
         (losses, max(midway_head, average_head)),
-        head + build.outlet_depth,
+        head + well.outlet_depth,
         unit,
     )
-    allowed = (build.outlet_depth, -section.tailwater, section.uplift_thickness, section.allowable_gradient)
-    yield _step(
-        "allowable = outlet depth - depth to tailwater + zt i",
-        "{} - {} + {} * {}",
-        allowed,
-        section.allowable_head + build.outlet_depth,
-        unit,
-    )
+    allowable, toe = section.allowable_head + well.outlet_depth, section.toe
+    if section.allowable_head < toe.allowable_head:
+        near = section.values["ditch_offset"]
+        yield _step(
+            "allowable = outlet depth + the ditch's allowable head / (hx / h0)",
+            "{} + {} / {}",
+            (well.outlet_depth, section.cover_at(near).allowable_head, section.landward_share(near)),
+            allowable,
+            unit,
+        )
+    else:
+        yield _step(
+            "allowable = outlet depth - depth to tailwater + zt i",
+            "{} - {} + {} * {}",
+            (well.outlet_depth, -toe.tailwater, toe.thickness, toe.allowable_gradient),
+            allowable,
+            unit,
+        )
 
 
-def boring_steps(boring: Boring, row: Any, unit_weight: float, water: float, unit: str) -> Iterator[Step]:
+def boring_steps(boring: Boring, row: Any, section: Section) -> Iterator[Step]:
     """``row`` is the boring's uplift result, which has a gradient."""
-    whole = cover_of(boring, unit_weight)
-    assert not isinstance(whole, str)
+    project, log = section.project, reduce_log(section.project, boring, section.values)
+    assert not isinstance(log, str)
+    whole, water, unit = log.blanket, project.units.water_unit_weight, project.units.length
     left = whole.below(row.ground_elevation - row.excavation_elevation)
     tightest = int(left.kv.argmin()) if left.uplift_thickness < left.depth - 1e-9 else len(left.kv)
     parts = [

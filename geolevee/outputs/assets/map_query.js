@@ -25,7 +25,7 @@ function queryAt(data, measure) {
     result.conditions = Object.entries(conditions).map(([key, [from, to = from]]) => [key, mix(cell(from, segment), cell(to, segment), share)]);
     result.chances = Object.entries(chances).map(([key, column]) => [key, cell(column, segment)]);
     const pieces = toe.paths.map((_, k) => k).filter((k) => cell(toe.from_measure, k) <= measure && measure <= cell(toe.to_measure, k));
-    if (pieces.length) result.toe = { fs: cell(toe.fs, pieces.at(-1)), status: cell(toe.status, pieces.at(-1)) };
+    if (pieces.length) result.toe = { fs: cell(toe.landward_fs, pieces.at(-1)), offset: cell(toe.landward_offset, pieces.at(-1)), status: cell(toe.status, pieces.at(-1)) };
     return result;
   });
 

@@ -33,6 +33,7 @@ function showAnswer(data, line, chosen, { measure, offset }) {
       ["Warning", result.warning],
       ["Gradient", result.gradient === null ? null : number(result.gradient)],
       [well ? "Plan view with wells, worst nearby" : "Plan view, worst nearby", result.toe && verdict(result.toe)],
+      ["Its offset", result.toe && result.toe.offset !== null ? `${Math.abs(result.toe.offset).toFixed(0)} ${data.unit}` : null],
       ...result.chances.map(([key, value]) => [chances[key], value]),
       ...given(result.conditions).map(([key, value]) => [data.headings[key], plain(value)]),
     ])),
@@ -40,7 +41,7 @@ function showAnswer(data, line, chosen, { measure, offset }) {
 }
 
 function drawShapes(data, groups, chosen) {
-  const { colours } = data, { status, toe, contours } = data.cases[chosen];
+  const { colours } = data, { status, toe, contours, failing, worst } = data.cases[chosen];
   const add = (group, shape) => groups[group].addLayer(shape);
   const stroke = (path, color, weight, dashed) => L.polyline(path, { color, weight, dashArray: dashed ? "5 5" : null, lineCap: "butt", interactive: false });
   const byStatus = (group, paths, column, weight) =>
@@ -48,22 +49,24 @@ function drawShapes(data, groups, chosen) {
       const these = paths.filter((_, k) => cell(column, k) === kind);
       if (these.length) add(group, stroke(these, colours[kind], kind === "fails" ? weight + 2 : weight, kind === "no data"));
     });
+  const popup = ({ fields }, title, k) => () => element("div", element("b", title), table(Object.entries(fields).map(([name, column]) => [name, cell(column, k)])));
   const points = (group, fillColor, radius) =>
-    data[group].at.forEach((at, k) => {
-      const details = () => element("div", element("b", data[group].names[k]), table(Object.entries(data[group].fields).map(([name, column]) => [name, cell(column, k)])));
-      add(group, L.circleMarker(at, { radius, fillColor, fillOpacity: 1, color: colours.ink, weight: 1.2 }).bindPopup(details, { minWidth: 240 }));
-    });
+    data[group].at.forEach((at, k) =>
+      add(group, L.circleMarker(at, { radius, fillColor, fillOpacity: 1, color: colours.ink, weight: 1.2 }).bindPopup(popup(data[group], data[group].names[k], k), { minWidth: 240 })));
 
   Object.keys(groups).filter((name) => name !== "stations").forEach((name) => groups[name].clearLayers());
   const unitColours = new Map(data.geomorphology.colours);
   data.geomorphology.shapes.forEach(({ unit, rings }) =>
     add("geomorphology", L.polygon(rings, { color: unitColours.get(unit), weight: 1, fillOpacity: 0.45 }).bindTooltip(() => element("span", unit), { sticky: true })));
+  failing.forEach((rings) => add("failing", L.polygon(rings, { color: colours.fails, weight: 1, fillOpacity: 0.28, interactive: false })));
   if (contours.paths.length) add("contours", stroke(contours.paths, colours.contour, 0.8));
   byStatus("segments", data.paths, status, 8);
   data.walls.paths.forEach((path, k) => add("walls", stroke(path, colours.ink, 2, data.walls.kinds[k] === "hanging")));
   byStatus("toe", toe.paths, toe.status, 3);
   points("borings", "white", 4.5);
   points("wells", colours.well, 5.5);
+  worst.at.forEach((at, k) =>
+    add("worst", L.circleMarker(at, { radius: 4, fillColor: "white", fillOpacity: 1, color: colours[worst.names[k]], weight: 3 }).bindPopup(popup(worst, `Worst point: ${worst.names[k]}`, k), { minWidth: 240 })));
 }
 
 /** Ticks and labels for what is in view. A label that would touch another is left out. */
@@ -100,6 +103,8 @@ function drawLabels(data, line, map, groups, chosen, drawn) {
     add("stations", L.polyline([-8, 8].map((side) => line.position(measure, side * perPixel)), { color: data.colours.ink, weight: 1.2, interactive: false }));
     write("stations", "station", line.label(measure), line.position(measure), landward(measure).multiplyBy(-1), 10);
   }
+  const { worst } = data.cases[chosen];
+  worst.at.forEach((at, k) => worst.fs[k] !== null && write("worst", "worst", `FS ${worst.fs[k].toFixed(2)}`, at, landward(worst.measures[k]), 8));
   for (const group of ["wells", "borings"]) {
     const { at, names, measures: places } = data[group];
     if (perPixel < 6) at.forEach((point, k) => view.contains(point) && write(group, "well", names[k], point, landward(places[k]), 8));

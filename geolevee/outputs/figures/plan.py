@@ -6,6 +6,8 @@ import numpy as np
 import shapely
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 
 from geolevee.outputs import palette
 from geolevee.outputs.figures.canvas import WIDTH, legend_below, sheet, spread_out
@@ -32,7 +34,13 @@ def draw_plan(layers: Layers, span: tuple[float, float] | None = None) -> Figure
                 )
             )
 
-    page, length = on_page(course), np.ptp(on_page(course).real)
+    worst = layers.worst_points[
+        layers.worst_points["design_case"] & layers.worst_points["measure"].between(start, end)
+    ]
+    failing = worst[worst["status"] == "fails"]
+    worst = (failing if len(failing) else worst).sort_values("utilization", ascending=False)
+    worst_at = on_page(worst["x"].to_numpy() + 1j * worst["y"].to_numpy())
+    page, length = np.append(on_page(course), worst_at[: min(len(failing), 1)]), np.ptp(on_page(course).real)
     margin = max(0.1 * length, 0.1 * np.ptp(page.imag), project.units.feet(330))
     wide, high = length + margin, np.ptp(page.imag) + 2 * margin
     figure = sheet(min(WIDTH * high / wide, 7.0) + 0.8)
@@ -44,6 +52,7 @@ def draw_plan(layers: Layers, span: tuple[float, float] | None = None) -> Figure
         ylim=(page.imag.min() - margin, page.imag.max() + margin),
     )
     axes.spines[:].set(visible=True, color="#BBBBBB")
+    _failing_ground(axes, layers, on_page)
     contours = layers.head_contours[layers.head_contours["case"] == case]
     draw(contours.geometry, color=palette.CONTOUR, linewidth=0.4, label=f"aquifer head, {case}")
     if span and len(contours):
@@ -61,7 +70,7 @@ def draw_plan(layers: Layers, span: tuple[float, float] | None = None) -> Figure
             toe.geometry[toe["status"] == status],
             color=palette.STATUS[status],
             linewidth=1.5,
-            label=f"toe in plan view: {status}",
+            label=f"toe and landside in plan view: {status}",
         )
     ticks = project.stationing.multiples(tick_step(project, end - start, 12), start, end)
     for measure, text in zip(ticks, project.stationing.labels(ticks), strict=True):
@@ -105,6 +114,7 @@ def draw_plan(layers: Layers, span: tuple[float, float] | None = None) -> Figure
                     va="top" if project.landside_sign > 0 else "bottom",
                     fontsize=7,
                 )
+    _worst_points(axes, worst, worst_at, project.landside_sign)
     north = 8j * turn * line.scale
     tip: dict[str, Any] = {"xy": (0.95, 0.82), "xycoords": "axes fraction", "textcoords": "offset points"}
     axes.annotate(
@@ -116,6 +126,52 @@ def draw_plan(layers: Layers, span: tuple[float, float] | None = None) -> Figure
     axes.annotate("N", xytext=(north.real / 2, north.imag / 2), ha="center", va="center", **tip)
     legend_below(figure, 4)
     return figure
+
+
+def _failing_ground(axes: Any, layers: Layers, on_page: Any) -> None:
+    """What fails in any design case, as one shape."""
+    shapes = layers.failing_ground.geometry[layers.failing_ground["design_case"]].to_numpy()
+    if len(shapes):
+        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shapely.union_all(shapes))))
+        outline = Path.make_compound_path(
+            *(Path(as_xy(on_page(shapely.get_coordinates(ring) @ (1, 1j))), closed=True) for ring in rings)
+        )
+        axes.add_artist(
+            PathPatch(
+                outline, color=palette.STATUS["fails"], alpha=0.25, linewidth=0.5, label="failing ground"
+            )
+        )
+
+
+def _worst_points(axes: Any, worst: Any, at: Any, landside_sign: int) -> None:
+    """The worst of all comes first, and only it is labelled."""
+    if worst.empty:
+        return
+    first = worst.iloc[0]
+    colour = palette.STATUS[first["status"]]
+    axes.plot(
+        at.real,
+        at.imag,
+        "D",
+        color="white",
+        markeredgecolor=colour,
+        markeredgewidth=1.3,
+        markersize=4,
+        label="worst point",
+    )
+    figure = f"FS {first['fs']:.2f}" if first["fs"] == first["fs"] else first["status"]
+    axes.annotate(
+        f"{figure} at {first['station']}, {first['case']}",
+        (at[0].real, at[0].imag),
+        (0, -42 * landside_sign),
+        textcoords="offset points",
+        ha="center",
+        va="center",
+        fontsize=7.5,
+        color=colour,
+        bbox={"facecolor": "white", "edgecolor": colour, "pad": 2, "linewidth": 0.6},
+        arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.6},
+    )
 
 
 def _label_contours(

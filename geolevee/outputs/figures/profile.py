@@ -301,16 +301,16 @@ def _safety_factors(axes: Any, package: Package) -> None:
             linewidth=1.8,
             label=f"FS without wells, {case.name}",
         )
-        criterion = np.broadcast_to(section.critical_gradient / section.allowable_gradient, len(at))
+        criterion = np.broadcast_to(section.toe.critical_gradient / section.toe.allowable_gradient, len(at))
         axes.plot(at, criterion, color=colour, linestyle=":", linewidth=1.2, label=f"criterion, {case.name}")
-        if package.check and package.wells is not None:
+        if package.check:
             toe = package.check.toe[package.check.toe["case"] == case.name]
             axes.plot(
                 toe["measure"],
-                toe["fs"].clip(upper=_GREATEST_FS_SHOWN),
+                toe["landward_fs"].clip(upper=_GREATEST_FS_SHOWN),
                 color=colour,
                 linewidth=0.7,
-                label=f"FS with wells, {case.name}",
+                label=f"least FS in plan view{', with wells' * (package.wells is not None)}, {case.name}",
             )
     design = evaluation[evaluation["design_case"]]
     for status in ("cut off", "no aquifer", "no data"):
@@ -338,7 +338,7 @@ def _boring_safety_factors(axes: Any, package: Package) -> None:
             at, section = _along(project, case.name)
             axes.plot(
                 at,
-                np.broadcast_to(section.required_fs, len(at)),
+                np.broadcast_to(section.toe.required_fs, len(at)),
                 color=colour,
                 linestyle=":",
                 label=f"criterion, {case.name}",
