@@ -179,7 +179,9 @@ def verification_blocks(folder: Path) -> dict[str, str]:
         "kansas city": _paired(comparisons.kansas_city_underseepage(folder)),
         "fargo": _paired(comparisons.fargo_uplift(folder)),
         "spt": _paired(comparisons.kansas_city_spt(folder)),
-        "single figures": _each(comparisons.single_figures(folder)),
+        "single figures": _each(
+            comparisons.single_figures(folder) + comparisons.case_8_under_blankets(folder)
+        ),
         "plan view": _each([row for compare in comparisons.PLAN_VIEW for row in compare(folder)]),
         "slopes": _each(comparisons.slopes(folder)),
         "findings": _findings(),

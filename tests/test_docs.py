@@ -35,7 +35,7 @@ def test_a_page_runs_from_top_to_bottom(page, cli, tmp_path, monkeypatch):
                 assert result.exit_code == 0, (command, result.output)
                 assert all(line.removesuffix("...") in result.stdout for line in shown), result.stdout
     if page == "tutorial.md":
-        assert [cli(command, "creek", "--strict").exit_code for command in ("evaluate", "check")] == [1, 1]
+        assert cli("check", "creek", "--rule", "--strict").exit_code == 1
 
 
 def test_the_format_pages_examples_are_valid(tmp_path):
@@ -82,4 +82,4 @@ def test_the_reference_is_up_to_date(name, content):
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *DOCS.glob("*.md")]:
         for target in re.findall(r"\]\(([^)]+)\)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
+            assert (page.parent / target.partition("#")[0]).exists(), (page.name, target)
