@@ -6,7 +6,6 @@ from typing import Any
 import click
 
 from geolevee.cli.console import FORMATS, finding_line
-from geolevee.errors import InputError
 
 Decorator = Callable[[Any], Any]
 
@@ -43,25 +42,17 @@ def show(*tables: str) -> Decorator:
 
 
 def exit_if_wanting(strict: bool, table: Any, whole: Callable[[], Any] | None = None) -> None:
-    """Shows the verdict on these rows, and exits with 1 unless it is `meets`.
+    """Shows the verdict, and exits with 1 unless it is `meets`.
 
     Rows that speak for the whole levee must not pass alone: ``whole`` then gives the project's verdict.
+    The rows' own stands only where they ask for more than the project does, as with a well lost.
     """
     if not strict:
         return
-    from geolevee.study.verdict import VERDICT, verdict_of_rows
+    from geolevee.study.verdict import shown_by_strict
 
-    rows: list[Any] = [verdict_of_rows(table)]
-    if whole and rows[0].status == "meets":
-        try:
-            rows = [
-                row
-                for row in whole().itertuples(index=False)
-                if row.topic == VERDICT or row.status in ("fails", "no data")
-            ]
-        except InputError as error:
-            rows = [(VERDICT, "no data", f"An analysis could not be run: {error.problems[0]}")]
-    for row in (*rows[1:], rows[0]):
+    rows = shown_by_strict(table, whole)
+    for row in rows:
         click.echo(finding_line(*row), err=True)
-    if rows[0][1] != "meets":
+    if rows[-1].status != "meets":
         raise click.exceptions.Exit(1)

@@ -49,7 +49,13 @@ def _by_case(name: str, about: str) -> click.Command:
         levee = geolevee.load(project)
         table = getattr(levee, name)(case)
         print_records(table, form, levee.units, name)
-        options.exit_if_wanting(strict, table, levee.verdict if name == "evaluate" and not case else None)
+        # Segments that fail without wells settle it, with no need to design any.
+        whole_levee = (
+            name == "evaluate"
+            and not case
+            and not (table["design_case"] & (table["status"] == "fails")).any()
+        )
+        options.exit_if_wanting(strict, table, levee.verdict if whole_levee else None)
 
     return command
 

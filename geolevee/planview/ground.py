@@ -11,7 +11,7 @@ from geolevee.project.model import Project
 from geolevee.seepage.section import Section
 
 _LEAKAGE_LENGTHS = 5.0  # a blanket is cut short here: the head that it reflects is exp(-10) of the whole
-_LINE_LENGTHS = 30.0
+_LINE_LENGTHS = 60.0
 _PIECES_OF_VARYING_SEGMENT = 4
 
 

@@ -62,35 +62,53 @@ class WellField:
         own += where_working(clogging, 0.0)
         self.resistance = aquifer.site_resistance(self.build.radius)[self.site] + own / self.transmissivity
         self.settled = project.units.feet(_SETTLED)
+        self._sources, self._source_well = self._with_images(ground)
 
-    def _near(self, points: Points, wells: Ints) -> tuple[Ints, Ints, Floats]:
-        """Pairs of a point and one of these wells near enough to feel its screen, and their distance."""
-        reach = NEGLIGIBLE_ARGUMENT / np.pi * self.thickness[wells].max(initial=0.0)
+    def _with_images(self, ground: Ground) -> tuple[Points, Ints]:
+        """The working wells, and their mirror images in each blocked end; and which well each one is."""
+        line, wells = ground.project.stationing, np.flatnonzero(self.working)
+        ends = np.array([line.start, line.end])[np.array(ground.project.blocked_ends) & (not line.closed)]
+        points, owners = [self.points[wells]], [wells]
+        for center, normal in zip(*ground.frame.axes(ground.frame.sweeps(ends)), strict=True):
+            mirrored = wells[self.share[wells] == 1]  # one on the end is its own image
+            images = center + normal**2 * (self.points[mirrored] - center).conj()
+            beyond = (
+                np.abs(ground.frame.locate(images).measure - (line.start + line.end) / 2)
+                > (line.end - line.start) / 2
+            )
+            points.append(images[beyond])
+            owners.append(mirrored[beyond])
+        return np.concatenate(points), np.concatenate(owners)
+
+    def _near(self, points: Points) -> tuple[Ints, Ints, Floats]:
+        """Pairs of a point and a well that is near enough for its screen to be felt, and their distance."""
+        reach = NEGLIGIBLE_ARGUMENT / np.pi * self.thickness[self.working].max(initial=0.0)
         pairs = cKDTree(as_xy(points), balanced_tree=False).sparse_distance_matrix(
-            cKDTree(as_xy(self.points[wells])), reach, output_type="ndarray"
+            cKDTree(as_xy(self._sources)), reach, output_type="ndarray"
         )
-        return pairs["i"], wells[pairs["j"]], np.maximum(pairs["v"], self.build.radius)
+        return pairs["i"], self._source_well[pairs["j"]], pairs["v"]
 
     def between_wells(self) -> Any:
         """Drawdown in each well, beyond the mesh's, for a unit flow from each: its own and
         its neighbours'.
         """
-        one, other, distance = self._near(self.points, np.flatnonzero(self.working))
-        once = (self.site[one] < self.site[other]) & self.working[one]
-        one, other, distance = one[once], other[once], distance[once]
+        one, other, distance = self._near(self.points)
+        once = (one <= other) & (distance > 0) & self.working[one]
+        one, other, distance = one[once], other[once], np.maximum(distance[once], self.build.radius)
         thickness, transmissivity = (
             (values[one] + values[other]) / 2 for values in (self.thickness, self.transmissivity)
         )
         extra = convergence(distance, thickness, self.screen.take(one), self.screen.take(other))
         upper = csr_array((extra / transmissivity, (one, other)), shape=(len(self.site),) * 2)
-        return upper + upper.T + diags_array(self.resistance)
+        return upper + upper.T + diags_array(self.resistance - upper.diagonal())
 
     def under_blanket(self, points: Points) -> Any:
         """Drawdown at the top of the aquifer, beyond the depth average, for a unit flow from each well.
 
         A layered aquifer gets no credit for it, as the series holds only in a uniform one.
         """
-        point, well, distance = self._near(points, np.flatnonzero(self.working))
+        point, well, distance = self._near(points)
+        distance = np.maximum(distance, self.build.radius)
         curves, curve = self._under_blanket_curves
         place = np.interp(
             np.log(distance / self.thickness[well]), _LOG_DISTANCES, np.arange(len(_LOG_DISTANCES))

@@ -41,7 +41,8 @@ def _where(project: Project, holds: Callable[[Section], Numeric]) -> str:
 
 def _assumed(package: Package) -> Iterator[str]:
     project = package.project
-    marked = [f"the strengths of the {name}" for name, soil in project.soils.items() if soil.assumed]
+    soils = listed(name for name, soil in project.soils.items() if soil.assumed)
+    marked = [f"the strengths of {soils}"] if soils else []
     marked += ["the filter's curves"] * bool(project.filter and project.filter.assumed)
     noted = [row[:2] for row in project.conditions.label_rows("note") if "assum" in row[2].lower()]
     if noted and project.has_line:

@@ -1,10 +1,11 @@
 """The one verdict. Every output and every `--strict` shows what is decided here, and decides nothing."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import pandas as pd
 
-from geolevee.errors import listed
+from geolevee.errors import InputError, listed
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, worst_status
 from geolevee.study.cautions import cautions
 from geolevee.study.findings import Finding, findings, in_design_cases, reliability
@@ -71,3 +72,17 @@ def verdict_of_rows(table: pd.DataFrame) -> Finding:
     status = worst_status(statuses) or MEETS
     what = {FAILS: "A design case fails", NO_DATA: "A design case has no data", MEETS: "No design case fails"}
     return Finding(VERDICT, status, f"{what[status]} in these rows. `run` gives the whole project's verdict.")
+
+
+def shown_by_strict(table: pd.DataFrame, whole: Callable[[], pd.DataFrame] | None) -> list[Finding]:
+    """The worse of the verdicts on a command's rows and on the project, after whatever is wanting."""
+    own = verdict_of_rows(table)
+    if whole is None:
+        return [own]
+    try:
+        verdict, *rest = map(Finding._make, whole().itertuples(index=False))
+    except InputError as error:
+        verdict, rest = Finding(VERDICT, NO_DATA, f"An analysis could not be run: {error.problems[0]}"), []
+    if worst_status([own.status, verdict.status]) != verdict.status:
+        return [own]
+    return [*(row for row in rest if row.status in (FAILS, NO_DATA)), verdict]
