@@ -9,19 +9,25 @@ MATERIALS = {
     "Clay": {"role": "blanket", "kv": 0.01},
     "Silt": {"role": "blanket", "kv": 0.1},
     "Sand": {"role": "aquifer", "kh": 80},
+    "Silty sand": {"role": "aquifer", "kh": 2},
+    "Any sand": {"role": "aquifer"},
+    "Peat": {"role": "blanket", "kv": 0.001, "unit_weight": 70},
+    "Seal": {"role": "aquitard", "kv": 1e-5},
     "Shale": {"role": "aquitard"},
 }
 LOCATIONS = "boring,station,offset,ground_elevation,excavation_elevation"
 CRITICAL = (115 - 62.4) / 62.4
 
 
-def drilled(folder, locations, layers, conditions=(), tables=(), header=LOCATIONS, **settings):
+def drilled(folder, locations, layers, conditions=(), tables=(), header=LOCATIONS, wells=None, **settings):
     files = {
         "b.csv": csv_text(header, locations),
         "l.csv": csv_text("boring,top_depth,bottom_depth,material", layers),
     }
     borings = {"locations": "b.csv", "layers": "l.csv"} | settings
-    return build(folder, conditions, files=files, tables=tables, borings=borings, materials=MATERIALS)
+    return build(
+        folder, conditions, files=files, tables=tables, borings=borings, materials=MATERIALS, wells=wells
+    )
 
 
 def log(name, blanket, base=""):

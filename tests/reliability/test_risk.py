@@ -101,3 +101,22 @@ def test_wells_start_from_the_plan_view_and_clogging_raises_their_risk(tmp_path)
 def test_faulty_spreads_are_refused(tmp_path, spreads, why):
     with pytest.raises(InputError, match=why):
         build(tmp_path, uncertainty=spreads)
+
+
+def test_on_a_ring_a_segment_takes_the_wells_across_the_seam(tmp_path):
+    """Stationing the same ring from another corner must not change a segment's risk."""
+    corners, chances = [0, 1500, 1500 + 1500j, 1500j], []
+    for turn, (thin, last) in enumerate([("0,300", "5700,6000"), ("4500,4800", "4200,4500")]):
+        table = f"from,to,blanket_thickness\n{thin},22\n{last},38\n"
+        line = [corners[(k + turn) % 4] for k in range(5)]
+        levee = build(
+            tmp_path,
+            {"blanket_thickness": 45},
+            line=line,
+            tables={"g.csv": table},
+            uncertainty=THICKNESS,
+            wells=WELLS | {"method": "rule", "max_spacing": 400},
+        )
+        rows = levee.reliability("taylor").set_index("from_measure")
+        chances.append(rows.loc[float(last.split(",")[0]), "beta_with_wells"])
+    assert chances[0] == pytest.approx(chances[1], rel=0.02)

@@ -185,3 +185,16 @@ def test_a_berm_that_cannot_work_says_so(tmp_path):
 def test_kansas_city_stands_on_rock_and_has_gaps_in_its_informative_cases(kansas):
     rows = kansas.query("15+00")
     assert rows["status"].tolist() == ["no aquifer", "no data", "no data", "no data"]
+
+
+def test_a_berm_inside_a_bend_is_sized_for_the_head_that_is_there(tmp_path):
+    straight, bent = (
+        build(tmp_path, {"blanket_kv": 1}, line=line).berm().iloc[0]
+        for line in ((0, 3000), (0, 1500, 1500 + 1500j))
+    )
+    assert bent["thickness"] > 1.2 * straight["thickness"]
+
+
+def test_a_berm_without_data_or_the_blankets_weight_does_not_meet(tmp_path):
+    for conditions in ({"blanket_thickness": None}, {"blanket_unit_weight": None, "max_gradient": 0.5}):
+        assert build(tmp_path, conditions).berm()["status"].tolist() == ["no data"]

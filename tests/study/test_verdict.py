@@ -1,0 +1,106 @@
+import openpyxl
+import pytest
+
+import geolevee
+from geolevee import InputError
+from geolevee.planview import nodes
+from tests.builders import BLOCKED, WELLS, build, write
+
+PASSING = {"blanket_thickness": 40}
+WALL = {"cutoff": "keyed", "aquitard_thickness": 5, "aquitard_continuous": True}
+BEND = {"conditions": {"blanket_kv": 1, "water_elevation": 114}, "line": (0, 1500, 1500 + 1500j)}
+
+
+def said(levee, topic, **layout):
+    rows = levee.verdict(**layout)
+    return " ".join(rows["finding"][rows["topic"] == topic])
+
+
+def test_every_output_and_every_strict_shows_the_one_verdict(cli, tmp_path):
+    """Each segment passes by blanket theory. Only the inside of the bend fails."""
+    project = write(tmp_path, **BEND, wells=WELLS | {"method": "rule"})
+    line = "Verdict [FAILS]: Fails: wells, plan view."
+    run = cli("run", project, "--strict", "-o", tmp_path / "out")
+    assert (run.exit_code, run.stdout.splitlines()[-1].strip()) == (1, line)
+    for command in ("evaluate", "design", "check"):
+        result = cli(command, project, "--strict")
+        assert (result.exit_code, result.stderr.splitlines()[-1]) == (1, line), command
+    for page in ("map.html", "report.html"):
+        assert "Fails: wells, plan view." in (tmp_path / "out" / page).read_text(encoding="utf-8")
+    rows = list(openpyxl.load_workbook(tmp_path / "out" / "design.xlsx")["Summary"].values)
+    assert ("Verdict", "fails", "Fails: wells, plan view.") in rows
+    assert {"Caution", "Not checked"} <= {row[0] for row in rows}
+
+
+def test_a_narrow_strict_says_that_it_is_not_the_whole_verdict(cli, tmp_path):
+    result = cli("query", write(tmp_path, **BEND), "1+00", "--strict")
+    assert (result.exit_code, "in these rows" in result.stderr) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("conditions", "sections", "words"),
+    [
+        ({"blanket_kv": None, "blanket_material": "CL"}, {}, "typical figure"),
+        ({"head_factor": 0.8}, {}, "head_factor"),
+        ({"ditch_depth": 2, "tailwater_depth": 1}, {}, "hold water"),
+        ({"ditch_depth": 2}, {}, "four times as wide"),
+        ({"far_distance": 300, "far_required_fs": 1.2}, {}, "eases"),
+        ({"max_gradient": 0.9}, {}, "may lift"),
+        (WALL, {}, "go on past the line's end"),
+        ({"levee_width": 40}, {}, "L2 is less than d"),
+        ({"blanket_kv": 0}, {}, "impervious"),
+        ({"note": "Assumed from the 1955 drawings"}, {}, "Marked as assumed"),
+        ({}, {"alignment": BLOCKED}, "No water is taken to cross"),
+        ({}, {"cases": {"a": {}, "b": {"water_offset": 9, "design": False}}}, "informative cases fail"),
+    ],
+)
+def test_what_a_pass_leans_on_is_said_where_it_bites_and_changes_nothing(
+    tmp_path, conditions, sections, words, plain_cautions
+):
+    levee = build(tmp_path, PASSING | conditions, line=(0, 500), **sections)
+    assert levee.verdict()["status"][0] == "meets"
+    assert words in said(levee, "Caution")
+    assert words not in plain_cautions
+
+
+@pytest.fixture(scope="module")
+def plain_cautions(tmp_path_factory):
+    return said(build(tmp_path_factory.mktemp("plain"), PASSING, line=(0, 500)), "Caution")
+
+
+def test_a_default_that_the_project_replaces_is_no_caution(tmp_path, plain_cautions):
+    given = {"riverside_blanket_thickness": 30, "riverside_kv": 0.1, "landside_boundary": "infinite"}
+    cautions = said(build(tmp_path, PASSING | given), "Caution")
+    for words in ("riverside blanket", "no end"):
+        assert (words in plain_cautions, words in cautions) == (True, False)
+
+
+def test_wells_bring_their_own_cautions(tmp_path):
+    levee = build(
+        tmp_path, line=(0, 500), wells={"radius": 0.5}, files={"w.csv": "station,depth\n100,40\n300,\n"}
+    )
+    cautions = said(levee, "Caution", wells=tmp_path / "w.csv")
+    for words in ("clean", "entrance loss", "isotropic", "screened as new", "aquifer's base: EX-2"):
+        assert words in cautions
+
+
+def test_piping_is_listed_as_not_checked_until_there_is_a_d70(tmp_path):
+    lists = [said(build(tmp_path, PASSING | more), "Not checked") for more in ({}, {"aquifer_d70": 0.3})]
+    assert ["aquifer_d70" in text for text in lists] == [True, False]
+    assert all("Overtopping" in text and "Through-seepage" in text for text in lists)
+
+
+def test_a_project_with_nothing_to_judge_does_not_meet(tmp_path):
+    files = {"spt.csv": "boring,depth,blows,water_depth,material\nB,5,8,0,Clay\n"}
+    (write(tmp_path, files=files) / "project.toml").write_text('units = "ft"\n[spt]\nreadings = "spt.csv"')
+    assert geolevee.load(tmp_path).verdict()["status"][0] == "no data"
+
+
+def test_past_the_models_limit_the_rule_still_answers_and_nothing_meets(tmp_path, monkeypatch):
+    monkeypatch.setattr(nodes, "MOST_CELLS", 50)
+    levee = build(tmp_path, wells=WELLS)
+    assert len(levee.design()) > 5
+    assert "unproved" in levee.layout_note()
+    assert (levee.verdict()["status"][0], levee.berm()["status"][0]) == ("no data", "no data")
+    with pytest.raises(InputError, match="would need over"):
+        levee.check()
