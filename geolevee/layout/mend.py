@@ -7,6 +7,7 @@ as much as it found. The full check then has the last word.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,15 @@ _MARGIN = 0.04  # feet of head to spare, for what the next mesh will see otherwi
 _LEFT_FOR_LATER = 0.12  # of the drawdown that wells at their closest would add
 _WELL_WITHIN_REACH = 1.0  # feet of head to spare, with wells as close as they can stand
 _NEAR_MISS = 2.0  # feet of head
+_COARSE_ROUNDS = 2  # a long stretch has sites far apart, so nothing is given up in its first rounds
+
+Span = tuple[float, float]
+
+
+class _Round(NamedTuple):
+    margin: float
+    checked_wells: set[Well]  # those that the last check had
+    coarse: bool
 
 
 @dataclass
@@ -42,8 +52,8 @@ class _Mender:
     depth: float  # of the wells added: the deepest candidate, as that needs the fewest
     wells: list[Well]  # the new ones
     checked: Check
-    given_up: list[tuple[float, float]] = field(default_factory=list)
-    near_misses: list[tuple[float, float]] = field(default_factory=list)  # some of those
+    given_up: list[Span] = field(default_factory=list)
+    near_misses: list[Span] = field(default_factory=list)  # those of them that nearly pass
 
     @property
     def grounds(self) -> list[Ground]:
@@ -60,46 +70,37 @@ class _Mender:
         return 2 * spacing_near(self.grounds, self.rule, failures.measures) + 3 * failures.distances
 
     def run(self) -> None:
-        for round_ in range(_ROUNDS):
+        project = self.project
+        for number in range(_ROUNDS):
             failing = together(*self.failures())
             if not len(failing.excess):
                 return
-            margin = self.project.units.feet(_MARGIN) * (1 + round_ / 2)
-            checked_wells, close = {*self.wells, *self.project.existing_wells}, self.failures(margin)
-            for start, end, whole in tracked("Mending the layout", list(self._stretches(failing))):
-                finest = whole and end - start <= _MOST_SITES * self.project.require_wells().min_spacing
-                here = [one.take((one.measures >= start) & (one.measures <= end)) for one in close]
+            margin = project.units.feet(_MARGIN) * (1 + number / 2)
+            round_ = _Round(margin, {*self.wells, *project.existing_wells}, number < _COARSE_ROUNDS)
+            wanting = self.failures(margin)
+            for span, fine in tracked("Mending the layout", list(self._stretches(failing))):
+                here = [one.take(_inside(one.measures, [span])) for one in wanting]
                 if (together(*here).excess > 0).any():
-                    self._mend(start, end, here, checked_wells, margin, final=finest or round_ > 1)
-            if set(self.wells) <= checked_wells:
-                if round_ > 1:
-                    return
-                continue
-            self.checked = check(self.project, numbered(self.project, self.wells), self.project.design_cases)
+                    self._mend(span, here, round_._replace(coarse=round_.coarse and not fine))
+            if not set(self.wells) <= round_.checked_wells:
+                self.checked = check(project, numbered(project, self.wells), project.design_cases)
+            elif not round_.coarse:
+                return
 
-    def _stretches(self, failing: Failures) -> Iterator[tuple[float, float, bool]]:
-        """Round the failures, and whether each is all of its group or a piece of it."""
+    def _stretches(self, failing: Failures) -> Iterator[tuple[Span, bool]]:
+        """Round the failures; and whether each is whole, and short enough for the closest sites."""
         line, room = self.project.stationing, self.room(failing)
         starts, ends = (np.clip(failing.measures + sign * room, line.start, line.end) for sign in (-1, 1))
         for start, end in zip(*join_ranges(starts, ends), strict=True):
             edges = cut_up(self.grounds, self.rule, start, end, _WELLS_AT_ONCE).tolist()
-            yield from ((low, high, len(edges) == 2) for low, high in pairwise(edges))
+            fine = len(edges) == 2 and end - start <= _MOST_SITES * self.project.require_wells().min_spacing
+            yield from ((span, fine) for span in pairwise(edges))
 
-    def _mend(
-        self,
-        start: float,
-        end: float,
-        failures: list[Failures],
-        checked_wells: set[Well],
-        margin: float,
-        final: bool,
-    ) -> None:
-        project, settings = self.project, self.project.require_wells()
+    def _mend(self, span: Span, failures: list[Failures], round_: _Round) -> None:
+        project, min_spacing = self.project, self.project.require_wells().min_spacing
         standing = sorted([*self.wells, *project.existing_wells], key=lambda well: well.measure)
-        cell = max(settings.min_spacing, (end - start) / _MOST_SITES)
-        sites, points = drilling_sites(
-            self.grounds[0].frame, project, (start, end), cell, self.depth, standing
-        )
+        cell = max(min_spacing, (span[1] - span[0]) / _MOST_SITES)
+        sites, points = drilling_sites(self.grounds[0].frame, project, span, cell, self.depth, standing)
         if not len(sites):
             return
         cases = [
@@ -109,7 +110,7 @@ class _Mender:
         ]
         watched = together(*(one for _, one in cases))
         window = window_about(
-            self.grounds, start, end, siting.column(standing, "measure"), 2 * watched.distances.max()
+            self.grounds, *span, siting.column(standing, "measure"), 2 * watched.distances.max()
         )
         fixed = within(standing, window)
         shared: Triangulations = {}
@@ -117,44 +118,41 @@ class _Mender:
             StandIn(ground, sites, fixed, cell, window, shared).response([self.depth], one.points)
             for ground, one in cases
         ]
-        as_checked = len(sites) + np.flatnonzero([well in checked_wells for well in fixed])
-        needed = watched.excess + margin + np.concatenate([one.drawdown(as_checked) for one in responses])
-        additions = Additions(responses, points, settings.min_spacing, needed)
-        at_best = additions.lacking(additions.saturated())
-        # The last of what wells can give takes very many of them, so that is left to a later, finer round.
-        asked = np.minimum(needed, needed - at_best - _LEFT_FOR_LATER * (additions.lacking([]) - at_best))
-        worth_trying = self._worth_trying(watched, at_best, margin, final)
-        additions = replace(additions, needed=np.where(worth_trying, asked, -np.inf))
+
+        # The stand-in is trusted only for the change from the layout that was checked.
+        as_checked = len(sites) + np.flatnonzero([well in round_.checked_wells for well in fixed])
+        drawn_down = np.concatenate([one.drawdown(as_checked) for one in responses])
+        additions = Additions(responses, points, min_spacing, drawn_down + watched.excess + round_.margin)
+        additions = replace(additions, needed=self._worth_asking(additions, watched, round_))
+
         added = additions.fewest()
-        depths = np.minimum(self.depth, siting.strata_of(project, [Well(sites[site]) for site in added])[1])
-        for site, depth in zip(added, depths, strict=True):
+        bases = siting.strata_of(project, [Well(sites[site]) for site in added])[1]
+        for site, base in zip(added, bases, strict=True):
             served = int(additions.lacking([other for other in added if other != site]).argmax())
-            self.wells.append(
-                Well(float(sites[site]), depth=float(depth), reason=self._reason(watched, served))
-            )
+            depth, reason = min(self.depth, float(base)), self._reason(watched, served)
+            self.wells.append(Well(float(sites[site]), depth=depth, reason=reason))
         self.wells.sort(key=lambda well: well.measure)
 
-    def _worth_trying(self, watched: Failures, at_best: Floats, margin: float, final: bool) -> Bools:
-        """Beside a point that no wells can mend lie others that only a wall of wells could. That stretch
-        fails in any case, so only what is well within reach is mended there.
-        """
-        feet, hopeless = self.project.units.feet, at_best > 0.9 * margin
-        room = self.room(watched.take(hopeless)) / 3
-        spans = list(
-            zip(
-                *join_ranges(watched.measures[hopeless] - room, watched.measures[hopeless] + room),
-                strict=True,
-            )
-        )
-        if final:
+    def _worth_asking(self, additions: Additions, watched: Failures, round_: _Round) -> Floats:
+        """The drawdown to ask for at each point, in view of what wells at their closest could give."""
+        feet, at_best = self.project.units.feet, additions.lacking(additions.saturated())
+        # The last of what wells can give takes very many of them, so that is left to a later, finer round.
+        held_back = _LEFT_FOR_LATER * (additions.lacking([]) - at_best)
+        asked = additions.needed - np.maximum(at_best + held_back, 0)
+
+        # Beside a point that no wells can mend lie others that only a wall of wells could. That stretch
+        # fails in any case, so only what is near the toe and well within reach is mended there.
+        hopeless = watched.take(at_best > 0.9 * round_.margin)
+        room = self.room(hopeless) / 3
+        spans = list(zip(*join_ranges(hopeless.measures - room, hopeless.measures + room), strict=True))
+        near_toe = watched.distances < hopeless.distances.max(initial=0) / 4 + feet(50)
+        easy = near_toe & (at_best < -feet(_WELL_WITHIN_REACH))
+        if not round_.coarse:
             self.given_up += spans
             self.near_misses += [
                 span for span in spans if at_best[_inside(watched.measures, [span])].max() < feet(_NEAR_MISS)
             ]
-        easy = (at_best < -feet(_WELL_WITHIN_REACH)) & (
-            watched.distances < watched.distances[hopeless].max(initial=0) / 4 + feet(50)
-        )
-        return np.asarray(easy | ~_inside(watched.measures, spans))
+        return np.where(easy | ~_inside(watched.measures, spans), asked, -np.inf)
 
     def _reason(self, watched: Failures, index: int) -> str:
         project, distance = self.project, watched.distances[index]
@@ -164,7 +162,7 @@ class _Mender:
         return f"{ADDED}, for {where}the toe at {project.stationing.label(round(watched.measures[index]))}"
 
 
-def _inside(measures: Floats, spans: Sequence[tuple[float, float]]) -> Bools:
+def _inside(measures: Floats, spans: Sequence[Span]) -> Bools:
     low, high = np.reshape(spans, (-1, 2)).T
     return np.asarray(((measures[:, None] >= low) & (measures[:, None] <= high)).any(axis=1))
 

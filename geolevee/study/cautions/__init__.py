@@ -1,0 +1,18 @@
+"""What a pass leans on: each default and simplification that can err unsafe, said where it bites."""
+
+from collections.abc import Iterator
+
+from geolevee.study.cautions import ground, logs, methods, wells
+from geolevee.study.package import Package
+
+
+def cautions(package: Package) -> Iterator[str]:
+    yield from methods.of_assumed(package)
+    if package.project.has_levee:
+        yield from ground.of_ground(package.project)
+        yield from ground.of_ends(package)
+        yield from logs.of_logs(package)
+        yield from methods.of_methods(package)
+        yield from wells.of_wells(package)
+        yield from wells.of_margin(package)
+    yield from methods.of_companions(package)

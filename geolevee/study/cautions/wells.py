@@ -1,0 +1,78 @@
+"""Where the wells are taken to be better than they may be."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geolevee.errors import listed
+from geolevee.study.package import Package
+from geolevee.wells import siting
+from geolevee.wells.screens import intakes
+
+_MESH_ERROR = 0.005  # of the net head
+
+
+def of_wells(package: Package) -> Iterator[str]:
+    project, wells = package.project, package.study.wells
+    if not wells:
+        return
+    settings, case = project.require_wells(), project.design_cases[0].name
+    names, section = np.array([well.name for well in wells]), siting.sections_at(project, case, wells)
+    ideal = ["clean (efficiency 1)"] * bool(
+        settings.efficiency == 1 and np.isnan(siting.column(wells, "efficiency")).any()
+    )
+    ideal += ["free of entrance loss"] * (settings.entrance_loss == 0)
+    ideal += ["as wide inside as their effective radius"] * (settings.screen_diameter is None)
+    if ideal:
+        yield f"The wells are taken to be {', and '.join(ideal)}. Real wells lose capacity with age."
+    unknown = (siting.column(wells, "existing") > 0) & np.isnan(siting.column(wells, "screen_bottom"))
+    if unknown.any():
+        yield f"These wells are taken to be screened as new ones are: {listed(names[unknown])}."
+    if (unknown := unknown & np.isnan(siting.column(wells, "depth"))).any():
+        yield f"With no depth, these wells are taken to reach the aquifer's base: {listed(names[unknown])}."
+    intake = intakes(section, wells)
+    short = (siting.well_section(section, siting.column(wells, "depth")).penetration < 1) & (
+        intake.length > 0
+    )
+    if short.any() and not project.conditions.given("aquifer_anisotropy"):
+        yield (
+            "The aquifer is taken as isotropic, which flatters partly penetrating wells "
+            f"({listed(names[short], 4)}): "
+            "give aquifer_anisotropy."
+        )
+    below = section.ground - siting.discharge_elevations(project, case, wells)
+    if (lowest := np.nanmax(np.append(below, 0))) > 0:
+        depth = f"up to {lowest:.3g} {project.units.length} below the ground"
+        yield (
+            f"The wells discharge {depth}, so the pumps must run through the flood."
+            if settings.pumped
+            else f"The wells discharge {depth}, so the ditch must carry their flow away and rise no higher."
+        )
+    if (drowned := below < settings.outlet_depth - 1e-9).any():
+        yield (
+            f"The tailwater drowns the outlets of {listed(names[drowned])}, which discharge at its level. "
+            "See `pumped`."
+        )
+    if intake.layered.any():
+        yield (
+            f"The logs show a layered aquifer at {listed(names[intake.layered])}. It is taken as one, and "
+            "each "
+            "screen is credited with the layers that it meets."
+        )
+
+
+def of_margin(package: Package) -> Iterator[str]:
+    checked = package.study.check
+    if checked.fails:
+        return
+    spare = 1.0
+    for case in package.project.design_cases:
+        if judged := checked.judged.get(case.name):
+            net_head = np.maximum(judged.landside.toe.section.net_head, 1e-9)
+            spare = np.nanmin(-judged.excess / net_head, initial=spare)
+    if spare < _MESH_ERROR:
+        yield (
+            f"The plan view passes by {spare:.1%} of the net head, which is within the model's own error of "
+            f"about {_MESH_ERROR:.1%}. To design with more to spare, lower `efficiency` or raise the "
+            "criterion."
+        )
