@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,7 +10,8 @@ import numpy as np
 from geolevee.arrays import Floats
 from geolevee.companions.column import Column, UnknownGround, soil_named
 from geolevee.companions.slices import Slope
-from geolevee.project.settings import SlopeSettings
+from geolevee.ground.cover import unit_weight_under
+from geolevee.project.settings import SlopeSettings, Soil
 from geolevee.seepage.section import Section
 
 # From distances landward of the toe to the aquifer's heads above the ground.
@@ -64,7 +65,7 @@ def levee_slope(
     if crest <= ground or half >= toe or -half <= river_toe:
         raise UnknownGround("the crest must be above the ground and narrower than the base")
     strata = Column.under(section).strata
-    layers = [(ground - stratum.bottom, soil_named(project, stratum.name)) for stratum in strata]
+    layers = [(ground - stratum.bottom, _soil(section, stratum.name)) for stratum in strata]
 
     size = max(crest - ground, float(section.blanket_thickness))
     reach = _REACH * size
@@ -121,3 +122,11 @@ def _aquifer_heads(
     heads = toe_head * share if landward_heads is None else np.array(landward_heads(beyond), dtype=float)
     heads[0] = np.maximum(heads[0], toe_head)
     return np.append(section.net_head - (section.net_head - heads[0]) * lost, heads)
+
+
+def _soil(section: Section, name: str) -> Soil:
+    """The blanket is no heavier than the conditions or the logs make it for uplift."""
+    soil = soil_named(section.project, name)
+    if name != "blanket":
+        return soil
+    return replace(soil, unit_weight=float(np.fmin(soil.unit_weight, unit_weight_under(section.values, 0.0))))

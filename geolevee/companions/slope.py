@@ -14,7 +14,7 @@ from geolevee.companions.search import Slip
 from geolevee.companions.slices import Slope
 from geolevee.companions.wedges import worst_wedges
 from geolevee.project.settings import SlopeSettings
-from geolevee.seepage.rating import FAILS, MEETS, NO_DATA
+from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, log_doubts
 from geolevee.seepage.section import Section
 
 _FACTORS = ("fs", "fs_bishop", "fs_circle", "fs_wedge", "fs_undrained")
@@ -57,6 +57,8 @@ def analyse_slope(
     if any(soil.undrained_strength for _, soil in levee.slope.layers):
         undrained = _search(levee, _undrained(levee.slope), settings)
     status, reason = _verdict(section, levee, drained, undrained, settings.required_fs)
+    if status == MEETS and section.doubted:
+        status, reason = NO_DATA, log_doubts(section, 1)[0]
     if section.water > section.values["crest_elevation"]:
         reason += "; the water is above the crest, and is taken at the crest"
     row |= {"status": status, "reason": reason, "fs_undrained": undrained[0].fs if undrained else math.nan}

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, Ints, Numeric, Texts
-from geolevee.conditions.registry import ALTERNATIVES, CONDITIONS, LABELS, LOG_DOUBT, QUANTITIES, stored
+from geolevee.conditions.registry import ALTERNATIVES, CONDITIONS, FROM_LOGS, LABELS, QUANTITIES, stored
 from geolevee.conditions.tracks import LABEL_SEPARATOR, Track, combine, combine_labels
 from geolevee.errors import Findings
 from geolevee.stationing.stations import Stationing
@@ -176,7 +176,7 @@ class Conditions:
         values: Values = {}
         ranks: Values = {}
         given = {key[0] for key in (*self.constants, *self._tracks)} | self.from_borings.keys() | _DEFAULTED
-        for name in (*QUANTITIES, *LOG_DOUBT):
+        for name in (*QUANTITIES, *FROM_LOGS):
             values[name], ranks[name] = _NOT_GIVEN, -1
             if name not in given:
                 continue
@@ -195,9 +195,12 @@ class Conditions:
         for group in ALTERNATIVES:
             for name in group:
                 _set_aside(values, ranks, name, [other for other in group if other != name])
-        # A log's transformed thickness, and its doubt, belong to the blanket that it gave.
-        for name in ("uplift_thickness", "log_doubt"):
+        # What else a log says of its blanket goes with that blanket.
+        for name in ("uplift_thickness", "log_doubt", "logged_level"):
             _set_aside(values, ranks, name, ["blanket_thickness"], only_rank=_BORINGS)
+        _set_aside(values, ranks, "lightening_rate", ["blanket_unit_weight"], only_rank=_BORINGS)
+        if "logged_level" in given:
+            _thin_under_low_ground(values, ranks)
         return values, ranks
 
     def _constant_place(self, rank: int, case: str) -> str:
@@ -228,6 +231,13 @@ class Conditions:
 _DEFAULTED = {name for name, condition in CONDITIONS.items() if condition.default is not None}
 _NOT_GIVEN = np.float64(np.nan)
 _BORINGS = 2  # their rank among the layers
+
+
+def _thin_under_low_ground(values: Values, ranks: Values) -> None:
+    """A log fixes the level of the aquifer's top, so where the toe lies lower, less blanket is left."""
+    lost = np.fmax(values["logged_level"] - values["ground_elevation"], 0)
+    for name in ("blanket_thickness", "uplift_thickness", "doubted_thickness"):
+        values[name] = np.where(ranks[name] == _BORINGS, np.maximum(values[name] - lost, 0), values[name])
 
 
 def _set_aside(

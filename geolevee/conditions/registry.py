@@ -189,6 +189,8 @@ UNCERTAIN = {name: condition for name, condition in CONDITIONS.items() if condit
 
 # Only borings give these: which doubt a log leaves, and the zt and ic of the cover that could lift it.
 LOG_DOUBT = ("log_doubt", "doubted_thickness", "doubted_critical_gradient")
+# And these: the level that a logged blanket is measured from, and how it gets lighter as its top is dug away.
+FROM_LOGS = (*LOG_DOUBT, "logged_level", "lightening_rate", "most_lightening")
 
 # Ways of saying the same thing. The most specific one given is used, and the others are set aside.
 ALTERNATIVES = (

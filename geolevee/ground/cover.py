@@ -76,6 +76,15 @@ def criterion_at(values: Values, distance: Numeric) -> tuple[Numeric, Numeric]:
     return eased(required_fs, values["far_required_fs"]), eased(max_gradient, values["far_max_gradient"])
 
 
+def unit_weight_under(values: Values, cut: Numeric) -> Numeric:
+    """Of the blanket left under a cut. A logged one is lighter where its heavy top is gone."""
+    if np.isnan(values["lightening_rate"]).all():
+        return values["blanket_unit_weight"]
+    gone = cut + np.fmax(values["logged_level"] - values["ground_elevation"], 0)
+    lighter = np.minimum(values["lightening_rate"] * gone, values["most_lightening"])
+    return values["blanket_unit_weight"] - np.nan_to_num(lighter)
+
+
 def cover_at(project: Project, values: Values, distance: Numeric, dug: Numeric = None) -> Cover:
     """At a distance landward of the toe. ``dug`` overrules whether that lies in the ditch.
 
@@ -83,9 +92,10 @@ def cover_at(project: Project, values: Values, distance: Numeric, dug: Numeric =
     """
     dug = in_ditch(values, distance) if dug is None else dug
     transformed, real = values["uplift_thickness"], values["blanket_thickness"]
+    cut = pick(dug, values["ditch_depth"], 0.0)
     return Cover(
-        pick(transformed < real, transformed, real) - pick(dug, values["ditch_depth"], 0.0),
+        pick(transformed < real, transformed, real) - cut,
         pick(dug, ditch_water(values), np.float64(0)),
-        uplift.critical_gradient(values["blanket_unit_weight"], project.units.water_unit_weight),
+        uplift.critical_gradient(unit_weight_under(values, cut), project.units.water_unit_weight),
         *criterion_at(values, distance),
     )

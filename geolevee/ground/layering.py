@@ -23,23 +23,30 @@ class Intake(NamedTuple):
 
 
 def layered_aquifer(
-    boring: str, span: tuple[float, float], reduction: Reduction, values: Values
+    boring: str, span: tuple[float, float], reduction: Reduction, values: Values, unlogged_kh: float
 ) -> list[LayeredAquifer]:
     """The aquifer of a log that speaks for this span of measures; nothing if it is uniform."""
     layers = reduction.aquifer
-    kh = np.array([kh_of(layer, values) for layer in layers])
+    kh = np.array([*(kh_of(layer, values) for layer in layers), unlogged_kh])
+    kv = np.array([*(layer.material.kv or 0.0 for layer in layers), 0.0])
+    bottoms = np.array([layer.bottom if math.isfinite(layer.bottom) else layer.top for layer in layers])
+    if reduction.shows_base:
+        kh[-1] = kh[-2]
     kh = np.nan_to_num(kh, nan=np.nanmax(np.append(kh, 0)) or 1.0)
     if np.ptp(kh) == 0:
         return []
-    kv = np.array([layer.material.kv or 0.0 for layer in layers])
-    bottoms = np.array([layer.bottom for layer in layers]) - reduction.blanket.depth
+    bottoms = np.append(bottoms - reduction.blanket.depth, math.inf)
     return [LayeredAquifer(boring, *span, bottoms, kh, np.where(kh > 0, kh, kv))]
 
 
 def intake(aquifer: LayeredAquifer, thickness: float, top: float, bottom: float) -> Intake:
-    """Of a screen between two depths under the blanket. Below the log, the most pervious layer goes on."""
-    edges = np.concatenate([[0.0], aquifer.bottoms, [math.inf]])
-    kh, kv = (np.append(k, aquifer.kh.max()) for k in (aquifer.kh, aquifer.kv))
+    """Of a screen between two depths under the blanket.
+
+    One that starts under a tight layer earns no credit: the sand over that layer holds the blanket up.
+    """
+    edges, kh, kv = np.append(0.0, aquifer.bottoms), aquifer.kh, aquifer.kv
+    if (edges[:-1][kh == 0] <= top).any():
+        bottom = top
 
     def parts(upper: float, lower: float) -> Numeric:
         return np.diff(np.clip(edges, min(upper, thickness), min(max(lower, upper), thickness)))

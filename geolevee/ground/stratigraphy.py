@@ -1,6 +1,8 @@
 """Blanket and aquifer conditions along the line, derived from the borings beside it."""
 
+import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +12,10 @@ from geolevee.arrays import Floats, first_given
 from geolevee.conditions.overlay import Values, one_of
 from geolevee.conditions.registry import LOG_DOUBT
 from geolevee.conditions.tracks import Track
+from geolevee.ground.blanket import Blanket
+from geolevee.ground.cover import in_ditch
 from geolevee.ground.layering import layered_aquifer
-from geolevee.ground.logs import Reduction, kh_of, reduce_log
+from geolevee.ground.logs import Reduction, kh_of, reduce_log, stated_thickness
 from geolevee.physics import uplift
 from geolevee.project.model import Boring, Project
 from geolevee.stationing.stations import join_ranges
@@ -53,35 +57,68 @@ def logs_beside_line(project: Project) -> list[Log]:
     return logs
 
 
+def _toe_offset(values: Values) -> float:
+    return float(first_given(values["toe_offset"], values["levee_width"] / 2))
+
+
 def _in_levee(project: Project, boring: Boring, values: Values) -> bool:
-    toe = first_given(values["toe_offset"], values["levee_width"] / 2)
+    toe = _toe_offset(values)
     river_toe, landward = toe - values["levee_width"], project.landward(boring.offset)
     if math.isnan(landward):
         return not abs(boring.offset) >= max(toe, -river_toe)
     return not (landward >= toe or landward <= river_toe)
 
 
-def _conditions_of(log: Log) -> dict[str, float]:
+def _blanket_conditions(project: Project, log: Log, blanket: Blanket) -> dict[str, float]:
     """What the log gives. The rest is left to the conditions under it."""
-    if isinstance(log.reduction, str):
-        return {}
-    blanket, aquifer, values = log.reduction.blanket, log.reduction.aquifer, log.values
-    found = {"blanket_thickness": blanket.depth, "uplift_thickness": blanket.uplift_thickness}
+    boring, values = log.boring, log.values
+    level = float(np.fmin(boring.ground_elevation, values["ground_elevation"]))
+    dug = 0.0  # a log that starts in the ditch has already lost what the ditch takes
+    if in_ditch(values, project.landward(boring.offset) - _toe_offset(values)):
+        dug = float(min(values["ground_elevation"] - level, values["ditch_depth"]))
+    found = {
+        "blanket_thickness": blanket.depth + dug,
+        "uplift_thickness": blanket.uplift_thickness + dug,
+        "logged_level": level + dug,
+    }
     if blanket.depth:
         found["blanket_kv"] = blanket.depth / blanket.resistance
-    if any(layer.material.unit_weight for layer in log.boring.layers) and blanket.depth:
+    if blanket.depth and any(layer.material.unit_weight for layer in boring.layers):
         found["blanket_unit_weight"] = blanket.unit_weight
-    kh = np.array([kh_of(layer, values) for layer in aquifer])
-    stated = any(layer.material.kh for layer in aquifer if layer.pervious) or not kh.all()
-    logged = (aquifer[-1].bottom if math.isfinite(aquifer[-1].bottom) else aquifer[-1].top) - blanket.depth
-    if log.reduction.shows_base:
-        mean = np.array([layer.bottom - layer.top for layer in aquifer]) @ kh / logged
-        return found | {"aquifer_thickness": logged, "aquifer_kh": mean if stated else math.nan}
-    # Too thin an aquifer errs unsafe, so the log can only overrule a thickness that it has already passed.
-    from_base = values["ground_elevation"] - blanket.depth - values["aquifer_base_elevation"]
-    if logged > first_given(values["aquifer_thickness"], from_base):
-        found["aquifer_thickness"] = logged
-    return found | {"aquifer_kh": kh.max() if stated else math.nan}
+        found["lightening_rate"], found["most_lightening"] = blanket.lightening()
+    return found
+
+
+def _aquifer_conditions(log: Log, reduction: Reduction, unlogged_kh: float) -> dict[str, float]:
+    aquifer, top = reduction.aquifer, reduction.blanket.depth
+    kh = np.array([kh_of(layer, log.values) for layer in aquifer])
+    parts = np.array([layer.bottom - layer.top for layer in aquifer])
+    parts[np.isinf(parts)] = 0.0
+    logged, stated = parts.sum(), stated_thickness(log.values, top)
+    # Too thin an aquifer errs unsafe, so a log that ends in it can only overrule a thickness that it passes.
+    found = {"aquifer_thickness": logged} if reduction.shows_base or logged > stated else {}
+    unlogged = 0.0 if found else stated - logged
+    mean = (
+        (parts @ kh + unlogged * unlogged_kh) / (logged + unlogged) if logged + unlogged > 0 else unlogged_kh
+    )
+    if any(layer.material.kh for layer in aquifer if layer.pervious) or not kh.all():
+        found["aquifer_kh"] = mean
+    return found
+
+
+def _unlogged_kh(log: Log, logs: Sequence[Log]) -> float:
+    """For the aquifer under a log's end: the most pervious of that log's own sands and the conditions'; or
+    where they give none, of any log's. A silty top says nothing of the sand under it.
+    """
+    stated = float(log.values["aquifer_kh"])
+    shown = logs if math.isnan(stated) else [log]
+    found = [
+        layer.material.kh
+        for one in shown
+        for layer in one.boring.layers
+        if layer.pervious and layer.material.kh
+    ]
+    return float(np.fmax(stated, max(found, default=math.nan)))
 
 
 def _doubt_of(project: Project, log: Log) -> tuple[str, float, float] | None:
@@ -91,8 +128,8 @@ def _doubt_of(project: Project, log: Log) -> tuple[str, float, float] | None:
         return "it has no ground_elevation, so the levee cannot be told from the blanket", 0.0, 0.0
     if isinstance(reduction, str):
         return reduction, 0.0, 0.0
-    if reduction.second_aquifer:
-        return reduction.second_aquifer, 0.0, 0.0
+    if reduction.doubt:
+        return reduction.doubt, 0.0, 0.0
     doubts = []
     for doubt, cover in reduction.others:
         weight = cover.unit_weight if cover.depth else math.nan
@@ -101,17 +138,30 @@ def _doubt_of(project: Project, log: Log) -> tuple[str, float, float] | None:
     return min(doubts, key=lambda doubt: doubt[1] * doubt[2], default=None)
 
 
+def _resisting(project: Project, log: Log) -> float:
+    """The head that lifts its blanket, or its zt where the weight is not known; less if it is in doubt."""
+    if isinstance(log.reduction, str) or (log.in_levee and math.isnan(log.boring.ground_elevation)):
+        return -1.0
+    blanket = log.reduction.blanket
+    if not blanket.depth:
+        return 0.0
+    critical = uplift.critical_gradient(blanket.unit_weight, project.units.water_unit_weight)
+    return float(blanket.uplift_thickness * np.nan_to_num(critical, nan=1.0))
+
+
 def _speaking(project: Project) -> list[Log]:
-    """One usable log for each station that has any."""
-    logs: list[Log] = []
-    for log in logs_beside_line(project):
-        left_out = f"boring {log.boring.name} is left out of the stratigraphy"
-        if not log.usable:
-            project.findings.warn(f"{left_out}: {log.reduction}.")
-        elif logs and logs[-1].boring.measure == log.boring.measure:
-            project.findings.warn(f"{left_out}: a nearer one shares its station.")
-        else:
-            logs.append(log)
+    """For each station that has a usable log, the weakest."""
+    logs, left_out = [], "boring {} is left out of the stratigraphy: {}."
+    for _, group in itertools.groupby(logs_beside_line(project), lambda log: log.boring.measure):
+        here = sorted(group, key=lambda log: (not log.usable, _resisting(project, log)))
+        logs += here[: here[0].usable]
+        for log in here[here[0].usable :]:
+            why = (
+                f"{here[0].boring.name} shares its station, and is no stronger"
+                if log.usable
+                else log.reduction
+            )
+            project.findings.warn(left_out.format(log.boring.name, why))
     return logs
 
 
@@ -130,15 +180,17 @@ def derive_stratigraphy(project: Project) -> None:
         np.maximum(halfway[:-1], measures - settings.max_distance),
         np.minimum(halfway[1:], measures + settings.max_distance),
     )
-    rows = [_conditions_of(log) for log in logs]
+    rows: list[dict[str, float]] = [{} for _ in logs]
     doubts: list[str] = []
     for index, (log, row) in enumerate(zip(logs, rows, strict=True)):
         if doubt := _doubt_of(project, log):
             row |= dict(zip(LOG_DOUBT, (len(doubts), *doubt[1:]), strict=True))
             doubts.append(f"boring {log.boring.name}: {doubt[0]}")
         if not isinstance(log.reduction, str):
-            span = float(reach[0][index]), float(reach[1][index])
-            project.layered_aquifers += layered_aquifer(log.boring.name, span, log.reduction, log.values)
+            span, kh = (float(reach[0][index]), float(reach[1][index])), _unlogged_kh(log, logs)
+            row |= _blanket_conditions(project, log, log.reduction.blanket)
+            row |= _aquifer_conditions(log, log.reduction, kh)
+            project.layered_aquifers += layered_aquifer(log.boring.name, span, log.reduction, log.values, kh)
     tracks = {}
     for name, column in pd.DataFrame(rows, dtype=float).items():
         linear = settings.stratigraphy == "linear" and name not in LOG_DOUBT

@@ -41,7 +41,7 @@ class LayeredAquifer:
     boring: str
     start: float
     end: float
-    bottoms: Floats  # depths under the blanket
+    bottoms: Floats  # depths under the blanket; the last is infinite
     kh: Floats  # 0 in a tight layer
     kv: Floats
 

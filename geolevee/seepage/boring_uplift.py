@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from geolevee.arrays import Floats, first_given
+from geolevee.ground.blanket import Blanket, blanket_of
 from geolevee.ground.cover import Cover, criterion_at, ditch_water, in_ditch
-from geolevee.ground.logs import Blanket, reduce_log
+from geolevee.ground.logs import NO_AQUIFER_LOGGED, reduce_log
 from geolevee.physics import uplift
 from geolevee.project.model import Boring, Case, Project
 from geolevee.seepage import rating
@@ -26,6 +27,8 @@ _NUMBERS = (
     "critical_gradient",
     "fs",
     "fs_heave",
+    "flood_head_elevation",
+    "flood_fs",
     "deepest_cut",
     "lowest_excavation_elevation",
 )
@@ -65,6 +68,13 @@ def boring_uplift(project: Project, case: Case, flood_heads: Floats | None = Non
             math.isnan(boring.excavation_elevation) and np.isnan(section.values["piezometric_depth"])
         )
         in_verdict = asked or not project.has_levee or not (distance < 0 or distance > limit)
+        if row["reason"] == NO_AQUIFER_LOGGED and distance >= 0 and not asked:
+            in_verdict &= not _holds_the_river(boring, section, distance)
+            row["reason"] += (
+                ", and its logged cover would not hold the river's level: deepen the log, or leave it out"
+                if in_verdict
+                else ", but its logged cover would hold even the river's level"
+            ) * bool(distance <= limit)
         rows.append(row | {"in_verdict": in_verdict, "design_case": case.design})
     return pd.DataFrame(rows)
 
@@ -78,6 +88,19 @@ def cover_under(blanket: Blanket, section: Section, distance: float, water_depth
         uplift.critical_gradient(weight, section.project.units.water_unit_weight),
         *criterion_at(section.values, distance),
     )
+
+
+def _holds_the_river(boring: Boring, section: Section, distance: float) -> bool:
+    """Whether a log that stops in the blanket is safe whatever lies under its end."""
+    layers = [layer for layer in boring.layers if math.isfinite(layer.bottom)]
+    ground = first_given(boring.ground_elevation, section.ground)
+    floor = (
+        np.fmin(ground, section.ground - section.values["ditch_depth"])
+        if in_ditch(section.values, distance)
+        else ground
+    )
+    left = blanket_of(layers, section.values).below(ground - floor)
+    return bool(cover_under(left, section, distance).utilization(section.water - floor) <= 1)
 
 
 def _why_no_head(boring: Boring, section: Section, distance: float, flood_head: float) -> str | None:
@@ -97,14 +120,41 @@ def _why_no_head(boring: Boring, section: Section, distance: float, flood_head: 
 
 
 def _judge(boring: Boring, section: Section, distance: float, flood_head: float) -> dict[str, Any]:
+    """The figures are under ``piezometric_depth`` where it is given. That may be a dry season's level, so
+    the boring must pass under the flood's head too.
+    """
+    measured = float(
+        first_given(boring.ground_elevation, section.ground) - section.values["piezometric_depth"]
+    )
+    in_flood = _under_head(boring, section, distance, flood_head, flood_head)
+    flood = {"flood_head_elevation": flood_head, "flood_fs": in_flood.get("fs", math.nan)}
+    if math.isnan(measured):
+        return in_flood | flood
+    row = _under_head(boring, section, distance, measured, flood_head)
+    if not flood_head > measured:
+        return row | flood
+    if in_flood["status"] != row["status"]:
+        row |= {"status": in_flood["status"], "reason": f"under the flood's head, {in_flood['reason']}"}
+    return (
+        row
+        | flood
+        | {
+            name: in_flood[name]
+            for name in ("deepest_cut", "lowest_excavation_elevation")
+            if name in in_flood
+        }
+    )
+
+
+def _under_head(
+    boring: Boring, section: Section, distance: float, head: float, flood_head: float
+) -> dict[str, Any]:
     values, water = section.values, section.project.units.water_unit_weight
     ground = float(first_given(boring.ground_elevation, section.ground))
     floor, tailwater = float(np.fmin(boring.excavation_elevation, ground)), boring.tailwater_elevation
     if in_ditch(values, distance):
         floor = float(np.fmin(floor, section.ground - values["ditch_depth"]))
         tailwater = first_given(tailwater, section.ground + ditch_water(values))
-    # A measured level may be a dry season's, so it never stands in for the flood's.
-    head = float(np.fmax(ground - values["piezometric_depth"], flood_head))
     row: dict[str, Any] = {"ground_elevation": ground, "excavation_elevation": floor, "head_elevation": head}
 
     def outcome(status: str, reason: str) -> dict[str, Any]:
@@ -147,10 +197,13 @@ def _judge(boring: Boring, section: Section, distance: float, flood_head: float)
         ),
     }
     if not holds(blanket, head, ground - floor, water_depth):
-        return outcome(rating.FAILS, "the gradient is above the allowable one")
-    for other in log.others:
-        if not holds(other.cover, highest, ground - floor, water_depth):
-            return outcome(rating.NO_DATA, other.doubt) | {"fs": math.nan, "fs_heave": math.nan}
+        return outcome(rating.FAILS, "FS or the gradient misses the criterion")
+    doubts = [
+        other.doubt for other in log.others if not holds(other.cover, highest, ground - floor, water_depth)
+    ]
+    doubts += [log.doubt] if log.doubt and not math.isnan(flood_head) else []
+    if doubts:
+        return outcome(rating.NO_DATA, doubts[0]) | {"fs": math.nan, "fs_heave": math.nan}
     return outcome(rating.MEETS, "within the criterion")
 
 

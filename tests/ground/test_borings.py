@@ -12,6 +12,9 @@ MATERIALS = {
     "Silty sand": {"role": "aquifer", "kh": 2},
     "Any sand": {"role": "aquifer"},
     "Peat": {"role": "blanket", "kv": 0.001, "unit_weight": 70},
+    "Fill": {"role": "blanket", "kv": 0.1, "unit_weight": 125},
+    "Light clay": {"role": "blanket", "kv": 0.1, "unit_weight": 70},
+    "Tight clay": {"role": "blanket", "kv": 0.01, "unit_weight": 110},
     "Seal": {"role": "aquitard", "kv": 1e-5},
     "Shale": {"role": "aquitard"},
 }
@@ -19,14 +22,23 @@ LOCATIONS = "boring,station,offset,ground_elevation,excavation_elevation"
 CRITICAL = (115 - 62.4) / 62.4
 
 
-def drilled(folder, locations, layers, conditions=(), tables=(), header=LOCATIONS, wells=None, **settings):
+def drilled(
+    folder, locations, layers, conditions=(), tables=(), header=LOCATIONS, wells=None, sections=(), **settings
+):
     files = {
         "b.csv": csv_text(header, locations),
         "l.csv": csv_text("boring,top_depth,bottom_depth,material", layers),
     }
     borings = {"locations": "b.csv", "layers": "l.csv"} | settings
     return build(
-        folder, conditions, files=files, tables=tables, borings=borings, materials=MATERIALS, wells=wells
+        folder,
+        conditions,
+        files=files,
+        tables=tables,
+        borings=borings,
+        materials=MATERIALS,
+        wells=wells,
+        **dict(sections),
     )
 
 

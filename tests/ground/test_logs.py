@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from tests.builders import IDEAL_WELLS, WELLS
-from tests.ground.test_borings import CRITICAL, drilled
+from tests.ground.test_borings import CRITICAL, drilled, log
 
 LOW_WATER = {"water_elevation": 104}
 
@@ -85,7 +85,8 @@ def test_a_measured_level_does_not_hide_the_floods(tmp_path):
     levee = logged(
         tmp_path, [("Clay", 12), ("Sand", "")], {"piezometric_depth": 9}, ("B", 1000, "75 LS", 100, ""), None
     )
-    assert levee.uplift()["fs"][0] == pytest.approx(
+    assert levee.uplift().loc[0, ["fs", "status"]].tolist() == [math.inf, "fails"]
+    assert levee.uplift()["flood_fs"][0] == pytest.approx(
         CRITICAL * 12 / levee.evaluate()["toe_head"][0], rel=0.005
     )
 
@@ -124,3 +125,64 @@ def test_a_log_that_puts_a_screen_in_clay_against_the_conditions_is_no_data(tmp_
     )
     assert rows["status"][0] == "no data"
     assert "(boring B)" in " ".join(rows["finding"])
+
+
+def test_under_a_ditch_only_the_soil_that_is_left_weighs(tmp_path):
+    layers = [("Fill", 8), ("Light clay", 18), ("Tight clay", 24), ("Sand", "")]
+    row = logged(tmp_path, layers, {"ditch_depth": 8, "tailwater_depth": 0}).evaluate().iloc[0]
+    assert row["fs"] == pytest.approx((10 * (70 - 62.4) + 6 * (110 - 62.4)) / 62.4 / row["toe_head"])
+
+
+def test_a_lower_toe_has_less_of_the_logged_blanket(tmp_path):
+    tables = {"t.csv": "from,to,ground_elevation\n200,400,93\n1500,1700,104\n"}
+    levee = logged(tmp_path, [("Clay", 22), ("Sand", "")], tables=tables)
+    assert levee.query(300, 1000, 1600)["blanket_thickness"].tolist() == [15, 22, 22]
+
+
+def test_a_log_from_the_ditchs_floor_does_not_lose_the_ditch_twice(tmp_path):
+    levee = logged(tmp_path, [("Clay", 22), ("Sand", "")], {"ditch_depth": 6}, ("B", 1000, "75 LS", 94, ""))
+    assert levee.evaluate()["fs"][0] == pytest.approx(levee.uplift()["fs"][0], rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "layers", [[("Clay", 13), ("Silty sand", 15)], [("Clay", 13), ("Sand", 14), ("Clay", 18)]]
+)
+def test_a_short_log_does_not_shrink_the_stated_aquifer(tmp_path, layers):
+    row = logged(tmp_path, layers, {"aquifer_kh": 200}).query(1000).iloc[0]
+    assert row["aquifer_thickness"] * row["aquifer_kh"] > 0.95 * 50 * 200
+
+
+@pytest.mark.parametrize("interbed", ["Clay", "Seal"])
+def test_a_screen_under_a_tight_layer_does_not_relieve_the_sand_over_it(tmp_path, interbed):
+    levee = logged(
+        tmp_path, [("Clay", 14), ("Sand", 30), (interbed, 32.5), ("Sand", 80), ("Shale", 90)], wells=WELLS
+    )
+    (tmp_path / "w.csv").write_text("station,depth,screen_top_depth,screen_bottom_depth\n1000,80,34,79\n")
+    assert levee.plan_view(tmp_path / "w.csv").flows["flow"][0] == 0
+
+
+def test_of_borings_at_one_station_the_weakest_speaks(tmp_path):
+    places = [("CREST", 1000, 0, 120, ""), ("SLOPE", 1000, "70 LS", 101, "")]
+    layers = [*log("CREST", 42), *log("SLOPE", 7)]
+    levee = drilled(tmp_path, places, layers, stratigraphy="nearest", max_offset=100)
+    assert levee.query(1000)["blanket_thickness"][0] == 6
+
+
+@pytest.mark.parametrize(("depth", "status"), [(100, "meets"), (20, "no data")])
+def test_a_log_that_stops_in_the_blanket_counts_unless_its_cover_holds_the_river(tmp_path, depth, status):
+    levee = logged(
+        tmp_path, [("Clay", depth)], {"blanket_thickness": 40}, ("B", 1000, "90 LS", 100, ""), None
+    )
+    assert (levee.uplift()["status"][0], levee.verdict()["status"][0]) == ("no data", status)
+
+
+def test_the_slope_takes_the_logs_weight_and_its_doubt(tmp_path):
+    soil = {"unit_weight": 120, "friction_angle": 34, "cohesion": 100}
+    more = {"soils": dict.fromkeys(("embankment", "blanket", "aquifer"), soil)}
+    ground = {"water_elevation": 106, "crest_elevation": 120, "crest_width": 15}
+    heavy, light, seamed = (
+        logged(tmp_path, [*blanket, ("Sand", "")], ground, sections=more).slope(1000).iloc[0]
+        for blanket in ([("Fill", 30)], [("Light clay", 30)], [("Clay", 3), ("Silty sand", 4), ("Clay", 30)])
+    )
+    assert light["fs"] < 0.9 * heavy["fs"]
+    assert (heavy["status"], seamed["status"]) == ("meets", "no data")
