@@ -113,6 +113,7 @@ class Levee:
         return exploration_gaps(self._project)
 
     def berm(self, case: str | None = None) -> pd.DataFrame:
+        self._study().warn_of_borings("the berm", with_wells=False)
         return self._of_case(self._study().berms.copy(), case)
 
     def spacing(self, depth: Length | None = None, case: str | None = None) -> pd.DataFrame:
@@ -214,7 +215,9 @@ class Levee:
 
     def risk(self, method: str = "monte-carlo", runs: int | None = None, seed: int | None = None) -> Risk:
         """The whole assessment: its ``segments``, ``variance``, ``fragility`` and ``reach`` are tables."""
-        return self._study().risk(method, self._option(runs, _RUNS), self._option(seed, _SEED))
+        risk = self._study().risk(method, self._option(runs, _RUNS), self._option(seed, _SEED))
+        self._study().warn_of_borings("the reliability", with_wells=True)
+        return risk
 
     def reliability(
         self, method: str = "monte-carlo", runs: int | None = None, seed: int | None = None
@@ -257,6 +260,7 @@ class Levee:
 
         project = self._project
         results = slopes(self._study(), self._measures(stations).tolist(), project.cases_named(case))
+        self._study().warn_of_borings("the slope", with_wells=True)
         if plot:
             from geolevee.outputs.deliverables import write_figure
             from geolevee.outputs.figures.charts import draw_slopes

@@ -55,6 +55,8 @@ def _by_case(name: str, about: str) -> click.Command:
             and not case
             and not (table["design_case"] & (table["status"] == "fails")).any()
         )
+        if name == "berm" and not case:
+            table = table[table["design_case"].astype(bool)]  # no row means that no berm is needed
         options.exit_if_wanting(strict, table, levee.verdict if whole_levee else None)
 
     return command

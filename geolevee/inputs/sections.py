@@ -34,7 +34,7 @@ def _wells(reader: Reader, project: Project, document: Document) -> None:
     if wells.offset is not None and project.landward(wells.offset) <= 0:
         raise InputError(
             f"{place} offset: {wells.offset:g} is not on the landside. Offsets are positive to the right; "
-            f'or write "{abs(wells.offset):g} LS".'
+            f'or write "{abs(wells.offset) or 80:g} LS".'
         )
     if wells.costs:
         with reader.findings.collect():

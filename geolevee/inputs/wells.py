@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from geolevee.arrays import Floats, first_given
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError
 from geolevee.inputs.positions import POSITION, positions, require_position
 from geolevee.inputs.reader import Reader
+from geolevee.inputs.table import Table
 from geolevee.project.model import COST_PARTS, Project, Well
 
 _COSTS = (
@@ -24,6 +26,7 @@ _WELLS = (
     Field("depth", "length", least=0, above_least=True, aliases=("well_depth",)),
     Field("screen_top_depth", "length", least=0),
     Field("screen_bottom_depth", "length", least=0, above_least=True),
+    *(Field(f"{level}_elevation", "length") for level in ("screen_top", "screen_bottom", "ground")),
     Field("efficiency", "number", least=0, most=1),
 )
 
@@ -50,9 +53,7 @@ def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
                 index, None, "the well has no station, or lies beyond an end of the line. Mend or remove it."
             )
     columns = (where.measures, where.offsets, table.numbers("depth"), table.numbers("efficiency"))
-    tops, bottoms = table.numbers("screen_top_depth"), table.numbers("screen_bottom_depth")
-    for index in np.flatnonzero((tops >= np.fmin(bottoms, columns[2])) | (bottoms > columns[2])).tolist():
-        table.fault(index, None, "the screen must run down from its top, and end within the well's depth.")
+    tops, bottoms = _screen_depths(project, table, where.measures, columns[2])
     wells = []
     for index, label in enumerate(table.texts("well")):
         measure, offset, depth, efficiency = (float(column[index]) for column in columns)
@@ -66,3 +67,19 @@ def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
         well = Well(measure, offset, depth, efficiency, label or f"EX-{index + 1}", True, "existing well")
         wells.append(replace(well, screen_top=float(tops[index]), screen_bottom=float(bottoms[index])))
     return wells
+
+
+def _screen_depths(project: Project, table: Table, measures: Floats, depths: Floats) -> tuple[Floats, Floats]:
+    """As depths, or as the schedule's own elevations."""
+    tops, bottoms = table.numbers("screen_top_depth"), table.numbers("screen_bottom_depth")
+    for index in np.flatnonzero((tops >= np.fmin(bottoms, depths)) | (bottoms > depths)).tolist():
+        table.fault(index, None, "the screen must run down from its top, and end within the well's depth.")
+    toe = project.conditions.at(project.design_cases[0].name, measures)["ground_elevation"]
+    ground = first_given(table.numbers("ground_elevation"), toe)
+    top, bottom = (ground - table.numbers(f"screen_{end}_elevation") for end in ("top", "bottom"))
+    if len(stale := np.flatnonzero(np.isnan(bottoms) & (bottom > depths))):
+        table.findings.warn(
+            f"{table.place(stale[0])}: {len(stale)} screen(s) end below their well's depth, and are cut "
+            "short."
+        )
+    return first_given(tops, top), first_given(bottoms, np.where(bottom > depths, np.nan, bottom))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from geolevee.arrays import Floats, Numeric
+from geolevee.arrays import Floats, Numeric, ragged_range
 from geolevee.layout.barred import no_drill_ranges, under_levee
 from geolevee.planview.frame import Frame
 from geolevee.project.model import Project, Well
@@ -15,6 +15,7 @@ from geolevee.stationing.curves import Points
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import siting
 
+_PIECES_OF_VARYING_SEGMENT = 20
 _STEP_IN_AQUIFER = 1.25  # thicker side over thinner side
 
 
@@ -32,7 +33,11 @@ def drillable(project: Project, start: float, end: float, deepest: float, stayin
         project.require_wells().min_spacing,
     )
     index = np.flatnonzero((segments.ends > start) & (segments.starts < end))
-    starts, ends = segments.starts[index], segments.ends[index]
+    # A screen may fit along part of a segment whose ground varies.
+    counts = np.where(segments.varies[index], _PIECES_OF_VARYING_SEGMENT, 1)
+    owner, step = ragged_range(np.zeros_like(counts), counts)
+    index, length = index[owner], (segments.ends - segments.starts)[index][owner] / counts[owner]
+    starts, ends = (segments.starts[index] + length * (step + k) for k in (0, 1))
     strata = [
         siting.strata_of(project, [Well(m, segment=int(k)) for m, k in zip(edge, index, strict=True)])
         for edge in (starts, ends)
@@ -69,13 +74,18 @@ def drilling_sites(
     apart: float,
     deepest: float,
     staying: Sequence[Well],
+    wanted: Floats,
 ) -> tuple[Floats, Points]:
-    """Measures and points of stakes, spread evenly over the drillable ground and at least ``apart``."""
+    """Measures and points of stakes, spread evenly over the drillable ground and at least ``apart``.
+
+    In each stretch of it, one stands at the first of the ``wanted`` measures that lies there.
+    """
     apart = math.ceil(apart / project.units.stake_step - 1e-9) * project.units.stake_step
     sites = [np.zeros(0)]
     for low, high in drillable(project, *span, deepest, staying):
-        count = int((high - low) / apart + 1e-9) + 1
-        sites.append(np.linspace(low, high, count) if count > 1 else np.array([(low + high) / 2]))
+        inside = wanted[(wanted >= low) & (wanted <= high)]
+        anchor = on_stakes(project, inside[:1])[0] if len(inside) else low
+        sites += [np.linspace(anchor, end, int(abs(end - anchor) / apart + 1e-9) + 1) for end in (low, high)]
     measures = np.unique(on_stakes(project, np.concatenate(sites), np.floor))
     places = [*map(Well, measures), *staying]
     points = frame.staked(siting.column(places, "measure"), siting.landward_of(project, places))

@@ -58,7 +58,7 @@ def _at_borings(checked: Check, case: str, margin: float) -> Failures:
     points, measures = boring_points(ground), np.array([boring.measure for boring in ground.project.borings])
     if rows.empty:
         return Failures(points, measures, measures, measures, np.zeros(0, dtype=int))
-    excess = (rows["head_elevation"] - rows["allowable_head_elevation"]).to_numpy()
+    excess = (rows["flood_head_elevation"] - rows["allowable_head_elevation"]).to_numpy()
     index = np.flatnonzero(np.isfinite(points) & (excess > -margin) & rows["in_verdict"].to_numpy())
     distances = np.abs(rows["offset"].to_numpy()[index]) - ground.at(measures[index]).toe
     return Failures(points[index], measures[index], distances, excess[index], index)

@@ -100,7 +100,11 @@ class _Mender:
         project, min_spacing = self.project, self.project.require_wells().min_spacing
         standing = sorted([*self.wells, *project.existing_wells], key=lambda well: well.measure)
         cell = max(min_spacing, (span[1] - span[0]) / _MOST_SITES)
-        sites, points = drilling_sites(self.grounds[0].frame, project, span, cell, self.depth, standing)
+        failing = together(*failures)
+        worst_first = failing.measures[np.lexsort((-failing.excess, failing.distances > 0))]
+        sites, points = drilling_sites(
+            self.grounds[0].frame, project, span, cell, self.depth, standing, worst_first
+        )
         if not len(sites):
             return
         cases = [

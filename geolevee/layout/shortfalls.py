@@ -1,10 +1,15 @@
 """Where a layout still fails in plan view, and why."""
 
+import numpy as np
+
 from geolevee.layout.barred import no_drill_ranges, under_levee
 from geolevee.layout.design import Design, Shortfall
 from geolevee.planview.check import Check, failing_stretches
+from geolevee.planview.frame import Frame
 from geolevee.project.model import Project
 from geolevee.seepage.rating import CUT_THROUGH
+
+_END_FELT = 1000.0  # feet
 
 
 def shortfalls_of(project: Project, design: Design, checked: Check, mended: bool) -> list[Shortfall]:
@@ -50,8 +55,9 @@ def _why(project: Project, design: Design, start: float, end: float, finding: st
     advice = "try deeper wells, a lower outlet or a berm"
     if len(under_levee(project, start - near, end + near)[0]):
         advice = "inside this bend, set the wells back with `offset`, or use a berm"
-    ends = zip((start <= line.start, end >= line.end), project.blocked_ends, strict=True)
-    if not line.closed and any(reached and not blocked for reached, blocked in ends):
+    if project.require_wells().offset is not None:
+        advice += ". Wells set back from the toe (`offset`) relieve it less"
+    if _near_open_end(project, start, end):
         advice += (
             ". Water comes from past the line's end: carry the line and its data further, or if it ties "
             "into high ground, say so with `start_boundary` or `end_boundary`"
@@ -59,3 +65,11 @@ def _why(project: Project, design: Design, start: float, end: float, finding: st
     if "landward" in finding:
         advice += ". Far from the toe, your criteria may allow `far_required_fs` or `landward_limit`"
     return f"{finding}, and more wells do not bring it down; {advice}"
+
+
+def _near_open_end(project: Project, start: float, end: float) -> bool:
+    """On the map, as a line may hook back towards its own landside."""
+    line, frame = project.stationing, Frame(project)
+    ends = np.array([line.start, line.end])[np.logical_not(project.blocked_ends) & (not line.closed)]
+    apart = frame.staked(ends, 0.0)[:, None] - frame.staked(np.linspace(start, end, 50), 0.0)
+    return bool((np.abs(apart) < project.units.feet(_END_FELT)).any())

@@ -179,7 +179,7 @@ class Layers:
         measures = table["measure"].to_numpy()
         table.insert(1, "station", pd.Series(line.known_labels(measures), index=table.index, dtype=object))
         if (uplift := self.package.uplift) is not None:
-            design = uplift[uplift["design_case"]]
+            design = uplift.assign(fs=np.fmin(uplift["fs"], uplift["flood_fs"]))[uplift["design_case"]]
             worst = (
                 design.assign(order=design["status"].map({"fails": 0, "no data": 1, "meets": 2}))
                 .sort_values(["order", "fs"])

@@ -22,7 +22,7 @@ _VIEWS = {
     ),
     "flows": "case well station flow",
     "uplift": (
-        "boring case station transformed_thickness head_elevation gradient fs fs_heave deepest_cut "
+        "boring case station transformed_thickness head_elevation gradient fs flood_fs fs_heave deepest_cut "
         "status reason"
     ),
     "berm": f"case {_SPAN} width thickness area gradient berm_toe_gradient berm_toe_fs status reason",
@@ -51,6 +51,8 @@ _VIEWS = {
 def brief(table: pd.DataFrame, view: str) -> pd.DataFrame:
     """A column with nothing in it is left out, but for the FS, whose absence is news."""
     names = [name for name in _VIEWS[view].split() if name in table]
+    if "flood_fs" in names and table["flood_fs"].dropna().equals(table["fs"][table["flood_fs"].notna()]):
+        names.remove("flood_fs")  # it differs only beside a measured level
     return table[
         [
             name

@@ -146,7 +146,7 @@ def seepage_steps(section: Section) -> Iterator[Step]:
         yield _step(
             "ic = (gamma_sat - gamma_w) / gamma_w",
             "({0} - {1}) / {1}",
-            (values["blanket_unit_weight"], water),
+            (water * (1 + cover.critical_gradient), water),
             cover.critical_gradient,
         )
         yield _step(

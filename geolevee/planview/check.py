@@ -210,7 +210,8 @@ def _flows(project: Project, case: Case, model: Model) -> pd.DataFrame:
         ]
         if idle:
             project.findings.warn(
-                f"{case.name}: no flow from {listed(idle)}: no screen in pervious soil, or no data there."
+                f"{case.name}: no flow from {listed(idle)}: no screen in the sand under the blanket, or no "
+                "aquifer or data there."
             )
     return pd.DataFrame(
         {

@@ -88,6 +88,24 @@ class Frame:
         past = measures - np.clip(measures, self.alignment.start, self.alignment.end)
         return self.locate(points).distance >= OWN_SHARE * np.hypot(landward, past) - 1e-6
 
+    def own_reach(self, sweeps: Floats, landward: Floats) -> Floats:
+        """How far each normal runs towards ``landward`` before another part of the line is nearer;
+        infinite where it gets there.
+        """
+        centers, normals = self.axes(sweeps)
+        normals, reach, open_rays = normals * np.sign(landward), np.abs(landward), np.arange(len(sweeps))
+        for _ in range(20):
+            place = self.locate(centers[open_rays] + normals[open_rays] * reach[open_rays])
+            lost = place.distance < OWN_SHARE * reach[open_rays]
+            open_rays = open_rays[lost]
+            if not len(open_rays):
+                break
+            # Draw back to where the ray is as far from that part as from its own station.
+            on_line = np.clip(place.measure[lost], self.alignment.start, self.alignment.end)
+            chord = self.staked(on_line, 0.0) - centers[open_rays]
+            reach[open_rays] = np.abs(chord) ** 2 / (2 * (chord * normals[open_rays].conj()).real)
+        return np.where(reach < np.abs(landward), reach, np.inf)
+
     def on_map(self, points: Points) -> Points:
         return np.asarray(self.origin + points * self.alignment.scale)
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from geolevee.arrays import Bools, Floats
 from geolevee.ground.cover import Cover, ditch_edges
-from geolevee.planview.frame import OWN_SHARE, Frame
 from geolevee.planview.ground import Ground
 from geolevee.planview.toe import Toe
 from geolevee.seepage.boring_uplift import boring_sections, distances_from_toe
@@ -50,7 +49,7 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     project, frame, strata = ground.project, ground.frame, toe.strata
     limit = np.inf if project.seepage.landward_limit is None else project.seepage.landward_limit
     modelled_width = INSIDE_EDGE * (strata.land_edge - strata.toe)
-    own_width = _own_reach(frame, toe.sweeps, strata.land_edge) - strata.toe
+    own_width = frame.own_reach(toe.sweeps, strata.land_edge) - strata.toe
     ends = np.maximum(np.minimum(np.minimum(modelled_width, own_width), limit), 0)
 
     first = project.units.feet(_FIRST_ROW) / (_ROW_GROWTH - 1)
@@ -60,13 +59,7 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     distances[1:][rows[:-1] >= ends] = np.nan
     whole_steps = distances == rows
 
-    # A ditch is judged even beyond the model's edge, unless the aquifer has ended there.
-    furthest = np.where(own_width < modelled_width, own_width, np.inf)
-    furthest = np.fmin(
-        np.minimum(furthest, limit),
-        np.where(toe.section.landside_blocked, toe.section.landside_length, np.inf),
-    )
-    ditch = _ditch_rows(toe, furthest)
+    ditch = _ditch_rows(ground, toe, own_width, limit)
     distances = np.vstack([distances, ditch])
     distances[:, ~toe.modelled] = np.nan
     present = ~np.isnan(distances)
@@ -83,31 +76,24 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     return Landside(toe, distances, points, present & ~_between_others(toe, regular, along, apart), along)
 
 
-def _own_reach(frame: Frame, sweeps: Floats, landward: Floats) -> Floats:
-    """How far each normal runs before another part of the line is nearer; infinite if past ``landward``."""
-    centers, normals = frame.axes(sweeps)
-    reach, open_rays = np.array(landward, dtype=float), np.arange(len(sweeps))
-    for _ in range(20):
-        place = frame.locate(centers[open_rays] + normals[open_rays] * reach[open_rays])
-        lost = place.distance < OWN_SHARE * reach[open_rays]
-        open_rays = open_rays[lost]
-        if not len(open_rays):
-            break
-        # Draw back to where the ray is as far from that part as from its own station.
-        on_line = np.clip(place.measure[lost], frame.alignment.start, frame.alignment.end)
-        chord = frame.staked(on_line, 0.0) - centers[open_rays]
-        reach[open_rays] = np.abs(chord) ** 2 / (2 * (chord * normals[open_rays].conj()).real)
-    return np.where(reach < landward, reach, np.inf)
+def _ditch_rows(ground: Ground, toe: Toe, own_width: Floats, limit: float) -> Floats:
+    """Each edge of the ditch from both sides, and its middle.
 
-
-def _ditch_rows(toe: Toe, furthest: Floats) -> Floats:
-    """Each edge of the ditch from both sides, and its middle."""
-    count, off_edge = len(toe.measures), toe.section.project.units.feet(_OFF_EDGE)
-    near, far = (np.broadcast_to(edge, count) for edge in ditch_edges(toe.section.values))
+    A ditch is judged wherever it lies on the landside: beyond the model's edge, unless the aquifer has
+    ended there, and nearer to another part of the line than to its own.
+    """
+    section, count, off_edge = toe.section, len(toe.measures), ground.project.units.feet(_OFF_EDGE)
+    near, far = (np.broadcast_to(edge, count) for edge in ditch_edges(section.values))
     if np.isnan(near).all():
         return np.zeros((0, count))
     rows = np.array([near - off_edge, near, (near + far) / 2, far, far + off_edge])
-    return np.where((rows > 0) & (rows <= furthest), rows, np.nan)
+    aquifer_end = np.where(section.landside_blocked, section.landside_length, np.inf)
+    kept = (rows > 0) & (rows <= np.fmin(aquifer_end, limit))
+    row, ray = np.nonzero(kept & (rows > own_width))
+    place = ground.frame.locate(ground.frame.points(toe.sweeps[ray], toe.strata.toe[ray] + rows[row, ray]))
+    there = ground.at(place.measure)
+    kept[row, ray] = (place.landward >= there.toe) & (there.transmissivity > 0)
+    return np.where(kept, rows, np.nan)
 
 
 def _between_others(toe: Toe, regular: Bools, along: Floats, apart: Floats) -> Bools:

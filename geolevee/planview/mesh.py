@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.spatial import Delaunay, cKDTree
 
 from geolevee.arrays import Bools, Floats, Ints
+from geolevee.planview.enclosed_water import enclosed_water
 from geolevee.planview.ground import Ground
 from geolevee.planview.nodes import NodeLayout, Nodes, Sites
 from geolevee.stationing.alignment import as_xy
@@ -94,6 +95,7 @@ def build_mesh(
     keep &= (landward > strata.river_edge + _ON_EDGE) & (place.landward > strata.river_edge - 0.03 * longest)
     keep &= (landward < strata.land_edge - _ON_EDGE) & (place.landward < strata.land_edge + 0.03 * longest)
     keep &= ~((strata.wall > 0) & (heights.min(axis=1) < -_ON_EDGE) & (heights.max(axis=1) > _ON_EDGE))
+    river_leakance = np.maximum(strata.river_leakance, enclosed_water(ground).leakance_at(place.measure))
     zones = [landward < strata.river_toe, landward > strata.toe]
     nodes, triangles, fixed_heads, on_river = _slit_and_fixed(
         ground, nodes, triangles[keep], landward[keep] < 0
@@ -108,7 +110,7 @@ def build_mesh(
             strata.transmissivity,
             strata.levee_transmissivity,
         )[keep],
-        np.select(zones, [strata.river_leakance, strata.land_leakance], 0.0)[keep],
+        np.select(zones, [river_leakance, strata.land_leakance], 0.0)[keep],
         np.where(zones[0], strata.river_level, strata.land_level)[keep],
         zones[0][keep],
     )

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Bools, Floats, Ints, nearest_index
 from geolevee.errors import InputError
+from geolevee.planview.enclosed_water import enclosed_water
 from geolevee.planview.frame import OWN_SHARE, SHARP_TURN
 from geolevee.planview.ground import Ground, Strata
 from geolevee.stationing.alignment import as_xy
@@ -110,6 +111,8 @@ class NodeLayout:
         landward = self._landward(
             corners[:, 0].astype(int), corners[:, 1].astype(int), sweeps, corners[:, 3]
         )[0]
+        afloat = enclosed_water(self.ground).nodes(self.edges[0], self.edges[-1])
+        sweeps, landward = np.append(sweeps, self.frame.sweeps(afloat[0])), np.append(landward, afloat[1])
         points = self.frame.points(sweeps, landward)
         # Inside a bend, a node that is nearer to another part of the line belongs to that part.
         own = self.frame.belongs(points, self.frame.measures(sweeps), landward)

@@ -101,6 +101,16 @@ class Study:
                 "true screen_open_area."
             )
 
+    def warn_of_borings(self, what: str, with_wells: bool) -> None:
+        """For an analysis that takes its ground from the conditions alone."""
+        if self.project.borings and self.project.has_levee:
+            failing = (self.check if with_wells else self.check_without_wells).failing_borings
+            if len(failing):
+                self.project.findings.warn(
+                    f"uplift fails at {listed(failing['boring'])}{'' if with_wells else ' without wells'}, "
+                    f"which {what} does not see: it takes the ground from the conditions."
+                )
+
     @cached_property
     def rule_schedule(self) -> pd.DataFrame:
         """For comparison, and not checked in plan view."""

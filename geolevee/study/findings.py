@@ -135,8 +135,9 @@ def how_laid_out(study: Study) -> str:
     label = study.project.stationing.label
     gone = {well.measure for well in ruled} - {well.measure for well in wells if well not in added}
     fate = f"{len(gone)} were laid afresh ({listed(map(label, sorted(gone)))})" if gone else "all stay"
+    kept = f"Of the rule's {_counted(len(ruled), 'well')}, {fate}" if ruled else "The rule gives no wells"
     return (
-        f"Mended in plan view. Of the rule's {_counted(len(ruled), 'well')}, {fate}; {len(added)} added: "
+        f"Mended in plan view. {kept}; {len(added)} added: "
         f"{listed((f'{well.name} at {label(well.measure)}' for well in added), most=12)}."
     )
 
@@ -205,7 +206,8 @@ def _borings(package: Package) -> Iterator[Finding]:
         return
     rows = in_design_cases(package.uplift)
     rows = rows[rows["in_verdict"]]
-    least = f", least FS {rows['fs'].min():.2f}" if rows["fs"].notna().any() else ""
+    factor = rows[["fs", "flood_fs"]].min().min()
+    least = f", least FS {factor:.2f}" if factor == factor else ""
     if len(failing := rows[rows["status"] == FAILS]):
         yield Finding("Uplift at borings", FAILS, f"Fails at {listed(failing['boring'], 12)}{least}.")
     if len(unknown := rows[rows["status"] == NO_DATA]):

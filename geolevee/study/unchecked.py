@@ -65,7 +65,10 @@ def unchecked(package: Package) -> Iterator[str]:
     if package.uplift is not None:
         rows = in_design_cases(package.uplift)
         if len(aside := rows[~rows["in_verdict"]]):
-            yield f"Uplift at {listed(aside['boring'])}: not on the judged landside."
+            yield (
+                f"Uplift at {listed(aside['boring'])}: off the judged landside, or the log stops in ample "
+                "cover."
+            )
     if study.wells:
         yield "The loss of a well: see `check --lose-one`." + (
             "" if project.filter else " The filter pack and the screen's slot: they need [filter]."

@@ -69,13 +69,15 @@ def verdict_of(package: Package, with_reliability: bool = True) -> Verdict:
 def verdict_of_rows(table: pd.DataFrame) -> Finding:
     """On one command's own rows, by the same rule. Rows with nothing to judge them against do not count."""
     statuses = in_design_cases(table).filter(regex="^(|piping_|entrance_)status$").to_numpy().ravel()
+    if len(table) and in_design_cases(table).empty:
+        return Finding(VERDICT, NO_DATA, "These rows are all of informative cases, so nothing was judged.")
     status = worst_status(statuses) or MEETS
     what = {FAILS: "A design case fails", NO_DATA: "A design case has no data", MEETS: "No design case fails"}
     return Finding(VERDICT, status, f"{what[status]} in these rows. `run` gives the whole project's verdict.")
 
 
 def shown_by_strict(table: pd.DataFrame, whole: Callable[[], pd.DataFrame] | None) -> list[Finding]:
-    """The worse of the verdicts on a command's rows and on the project, after whatever is wanting."""
+    """The worse of the verdicts on a command's rows and on the project, after what it leans on or lacks."""
     own = verdict_of_rows(table)
     if whole is None:
         return [own]
@@ -85,4 +87,6 @@ def shown_by_strict(table: pd.DataFrame, whole: Callable[[], pd.DataFrame] | Non
         verdict, rest = Finding(VERDICT, NO_DATA, f"An analysis could not be run: {error.problems[0]}"), []
     if worst_status([own.status, verdict.status]) != verdict.status:
         return [own]
+    if verdict.status == MEETS:
+        return [*(row for row in rest if row.topic in (CAUTION, NOT_CHECKED)), verdict]
     return [*(row for row in rest if row.status in (FAILS, NO_DATA)), verdict]

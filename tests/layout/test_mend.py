@@ -68,3 +68,16 @@ def test_where_no_wells_can_pass_it_stops_and_says_what_would(tmp_path):
     levee = build(tmp_path, {"blanket_kv": 0.0005}, line=(0, 600), wells=WELLS)
     assert "past the line's end" in levee.shortfalls()["reason"][0]
     assert np.median(np.diff(levee.design()["measure"])) > 20
+
+
+def test_a_narrow_swale_over_an_aquifer_that_pinches_out_gets_its_wells(tmp_path):
+    rows = [(0, 0, 100), (703, 60, 100), (713, 60, 95), (723, 60, 100), (1500, 0, 100)]
+    profile = {"g.csv": csv_text("station,aquifer_thickness,ground_elevation", rows)}
+    levee = build(
+        tmp_path,
+        {"water_elevation": 116, "blanket_kv": 0.3, "aquifer_kh": 100},
+        line=(0, 1500),
+        tables=profile,
+        wells=WELLS,
+    )
+    assert set(levee.check()["status"]) == {"meets"}

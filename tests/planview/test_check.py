@@ -144,3 +144,15 @@ def test_rough_ground_on_a_crooked_line_does_not_depend_on_the_mesh(tmp_path_fac
         np.abs(coarse.points["landward_gradient"] - fine.points["landward_gradient"]).max() < 0.005 * 20 / 8
     )
     assert coarse.balance["closure"][0] < 1e-6
+
+
+def test_a_screen_is_the_same_by_depths_and_by_the_schedules_elevations(tmp_path):
+    levee, flows = build(tmp_path, wells=WELLS), []
+    for columns, screen in (
+        ("screen_top_depth,screen_bottom_depth", "14,18"),
+        ("screen_top_elevation,screen_bottom_elevation", "86,82"),
+        ("note", ""),
+    ):
+        (tmp_path / "w.csv").write_text(f"station,depth,{columns}\n1000,62,{screen}\n")
+        flows.append(levee.plan_view(tmp_path / "w.csv").flows["flow"][0])
+    assert flows[0] == flows[1] < 0.4 * flows[2]

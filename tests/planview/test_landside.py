@@ -121,3 +121,20 @@ def test_the_middle_of_a_ring_is_judged(tmp_path):
     toe_head = 7 / (1 + math.log(575 / 425) * 425 / LEAKAGE * i1(425 / LEAKAGE) / i0(425 / LEAKAGE))
     head = toe_head * i0(25 / LEAKAGE) / i0(425 / LEAKAGE)
     assert levee.check()["landward_fs"][0] == pytest.approx(CRITICAL * 8 / (head + 4), rel=0.005)
+
+
+def test_a_ditch_past_the_middle_of_a_u_is_judged_where_it_lies(tmp_path):
+    line, rows = (0, 1500, 1500 + 500j, 500j), []
+    for offset in (170, 180):  # the middle is 175 ft from the toe, and the head is the same on both sides
+        tables = {"d.csv": f"from,to,ditch_depth,ditch_offset,ditch_width\n200,600,4,{offset},0.1\n"}
+        rows.append(build(tmp_path, LOW_WATER, line=line, tables=tables).check(at=[400]).iloc[0])
+    assert [row["landward_offset"] for row in rows] == pytest.approx([-245, -255], abs=0.2)
+    assert rows[1]["landward_fs"] == pytest.approx(rows[0]["landward_fs"], rel=0.002)
+
+
+def test_a_creek_too_narrow_for_riverside_length_keeps_its_water(tmp_path):
+    """Far up a long inlet, each bank is a straight levee whose open water is 100 ft from its toe."""
+    line = (0, 8000, 8000 - 330j, -330j)
+    levee = build(tmp_path, LOW_WATER, line=line)
+    assert levee.check(at=[4000])["head_elevation"][0] == pytest.approx(100 + head_at(0), abs=0.005 * 7)
+    assert any("wraps round the riverside" in text for text in levee.verdict()["finding"])

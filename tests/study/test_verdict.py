@@ -104,3 +104,8 @@ def test_past_the_models_limit_the_rule_still_answers_and_nothing_meets(tmp_path
     assert (levee.verdict()["status"][0], levee.berm()["status"][0]) == ("no data", "no data")
     with pytest.raises(InputError, match="would need over"):
         levee.check()
+
+
+def test_an_informative_case_alone_earns_no_pass(cli, tmp_path):
+    project = write(tmp_path, PASSING, cases={"a": {}, "b": {"water_offset": 9, "design": False}})
+    assert [cli("check", project, "--case", case, "--strict").exit_code for case in "ab"] == [0, 1]

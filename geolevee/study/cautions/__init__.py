@@ -10,6 +10,7 @@ def cautions(package: Package) -> Iterator[str]:
     yield from methods.of_assumed(package)
     if package.project.has_levee:
         yield from ground.of_ground(package.project)
+        yield from ground.of_bends(package)
         yield from ground.of_ends(package)
         yield from logs.of_logs(package)
         yield from methods.of_methods(package)

@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from geolevee.arrays import Numeric
+from geolevee.arrays import Floats, Numeric
+from geolevee.ground.cover import ditch_edges
+from geolevee.planview.enclosed_water import enclosed_water
 from geolevee.project.model import Project
 from geolevee.seepage import rating
 from geolevee.seepage.section import Section
@@ -82,6 +84,10 @@ def of_ground(project: Project) -> Iterator[str]:
             "The wall is taken to be tight, with no window, and its aquitard not to leak, at {}.",
             lambda at: at.cut_off,
         ),
+        (
+            "The ditch at {} lies past the blocked end of the aquifer, and is not judged.",
+            lambda at: at.landside_blocked & (ditch_edges(at.values)[0] > at.landside_length),
+        ),
         ("The hanging wall is credited by case 8 at {}.", lambda at: at.partial_wall),
         (
             "The landside blanket is impervious and has no end at {}, so far from any wells its head is "
@@ -94,6 +100,38 @@ def of_ground(project: Project) -> Iterator[str]:
             yield text.format(spans)
     if project.alignment is None:
         yield "With no centerline the levee is taken as straight. Heads are higher inside a bend."
+
+
+def of_bends(package: Package) -> Iterator[str]:
+    """Where the line bends so far that a length from the toe reaches into another part's ground."""
+    project, checked = package.project, package.study.check
+    enclosed: list[Floats] = [np.zeros(0)]
+    crossing, step = list(enclosed), project.units.feet(25)
+    for case in (case.name for case in project.design_cases if case.name in checked.judged):
+        ground, toe = checked.head_fields[case].ground, checked.judged[case].landside.toe
+        water = enclosed_water(ground)
+        enclosed.append(water.measures[water.leakance > 0])
+        near = np.broadcast_to(ditch_edges(toe.section.values)[0], len(toe.measures))
+        rays = np.flatnonzero(near > 0)
+        reach = ground.frame.own_reach(toe.sweeps[rays], (toe.strata.toe + near)[rays])
+        crossing.append(toe.measures[rays[np.isfinite(reach)]])
+    for found, text in (
+        (
+            enclosed,
+            "The levee wraps round the riverside at {}, with no room for riverside_length. The ground "
+            "there is made to leak as much as that length would let in.",
+        ),
+        (
+            crossing,
+            "The ditch at {} lies nearer to another part of the line. It is judged where it lies, but "
+            "with its own station's blanket.",
+        ),
+    ):
+        if len(at := np.concatenate(found)):
+            line = project.stationing
+            yield text.format(
+                line.spans(np.maximum(at - step, line.start).round(), np.minimum(at + step, line.end).round())
+            )
 
 
 def of_ends(package: Package) -> Iterator[str]:

@@ -41,12 +41,16 @@ def of_logs(package: Package) -> Iterator[str]:
             f"{listed(names)}."
         )
     reduced = [(log.boring.name, log.reduction) for log in logs if not isinstance(log.reduction, str)]
-    if names := [name for name, reduction in reduced if reduction.second_aquifer and name not in derived]:
-        yield f"These borings show two aquifers, where the conditions give one: {listed(names)}."
+    if names := [name for name, reduction in reduced if reduction.doubt and name not in derived]:
+        yield f"These borings may not show the one aquifer that the conditions give: {listed(names)}."
     if names := [name for name, reduction in reduced if name in derived and not reduction.shows_base]:
         yield (
-            "These borings stop short of the aquifer's base, which may lie deeper than is taken: "
-            f"{listed(names)}."
+            "These borings stop short of the aquifer's base, so it may be deeper or more pervious than is "
+            f"taken: {listed(names)}."
+        )
+    if names := [b.name for b in project.borings if not math.isnan(b.tailwater_elevation)]:
+        yield (
+            f"Water is taken to stand at tailwater_elevation, and hold the blanket down, at {listed(names)}."
         )
 
 

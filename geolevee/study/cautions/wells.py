@@ -53,6 +53,11 @@ def of_wells(package: Package) -> Iterator[str]:
             f"The tailwater drowns the outlets of {listed(names[drowned])}, which discharge at its level. "
             "See `pumped`."
         )
+    if (buried := siting.landward_of(project, wells) < section.toe_offset - project.units.feet(1)).any():
+        yield (
+            f"These wells stand in the levee, but are taken to start and discharge at the toe's level: "
+            f"{listed(names[buried])}."
+        )
     if intake.layered.any():
         yield (
             f"The logs show a layered aquifer at {listed(names[intake.layered])}. It is taken as one, and "
