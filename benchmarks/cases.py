@@ -21,7 +21,7 @@ from geolevee.stationing.notation import format_stations
 from geolevee.stationing.stations import Stationing
 from geolevee.units import FEET
 from tests import references
-from tests.builders import IDEAL_WELLS, SEALED, csv_text, long_levee, write
+from tests.builders import IDEAL_WELLS, SEALED, csv_text, long_levee, screened, write
 
 logging.getLogger("geolevee").setLevel(logging.ERROR)
 
@@ -218,10 +218,10 @@ def plan_view(folder: Path) -> Iterator[Result]:
         SEALED,
         line=(0, length),
         wells=IDEAL_WELLS,
-        files={"w.csv": csv_text("station", wells[:, None])},
     )
+    given = screened(folder, wells)
     ours, heads = best_time(
-        lambda: geolevee.load(folder).check(folder / "w.csv", middles.tolist())["head_elevation"] - 100
+        lambda: geolevee.load(folder).check(given, middles.tolist())["head_elevation"] - 100
     )
     solve = partial(references.timflow_heads, kh=0.5, thickness=50, radius=0.5, order=0)
     solve([(0, 50)], ([(0, 0), (9, 0)], 1), [(5, 5, 0)])  # compiles its code, which is not timed
@@ -257,7 +257,7 @@ def plan_view(folder: Path) -> Iterator[Result]:
 
 
 def _check(folder: Path) -> int:
-    return len(geolevee.load(folder).plan_view().flows) // 2
+    return len(geolevee.load(folder).plan_view(rule=True).flows) // 2
 
 
 def _run(folder: Path) -> None:
@@ -268,7 +268,7 @@ def scale(folder: Path) -> Iterator[Result]:
     short, long = (long_levee(folder / str(miles), miles) for miles in (4, 40))
     small, large = (in_fresh_process(partial(_check, project)) for project in (short, long))
     yield _within(
-        f"`check`, two cases: 40 miles, {large[2]:,} wells",
+        f"`check --rule`, two cases: 40 miles, {large[2]:,} wells",
         large[0],
         f"4 miles, {small[2]} wells",
         small[0],
@@ -276,7 +276,7 @@ def scale(folder: Path) -> Iterator[Result]:
     )
     yield _memory("The same", large[1])
     small, large = (in_fresh_process(partial(_run, project)) for project in (short, long))
-    yield _within("`run`: 40 miles", large[0], "4 miles", small[0], 12)
+    yield _within("`run`, mending included: 40 miles", large[0], "4 miles", small[0], 12)
     yield _within("The same: peak memory", large[1], "4 miles", small[1], 12, "GB")
     size = (long / "out" / "map.html").stat().st_size / 1e6
     yield Result("The same: map.html", f"{size:.1f} MB", "", "", "under 10 MB", size < 10)

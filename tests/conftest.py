@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 
@@ -42,3 +43,17 @@ def cli():
     return lambda *arguments: CliRunner().invoke(
         main, [str(argument) for argument in arguments], catch_exceptions=False
     )
+
+
+@pytest.fixture
+def loaded_once(monkeypatch):
+    """Commands on one project share its analyses, for tests that change no file between them."""
+    monkeypatch.setattr(geolevee, "load", functools.cache(geolevee.load))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The tests of outputs share two slow packages, so they go to one worker."""
+    for item in items:
+        if {"awkward", "feather_package"} & set(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.xdist_group("packages"))

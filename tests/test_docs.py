@@ -20,7 +20,7 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", ["tutorial.md", "commands.md", "python.md"])
-def test_a_page_runs_from_top_to_bottom(page, cli, tmp_path, monkeypatch):
+def test_a_page_runs_from_top_to_bottom(page, cli, loaded_once, tmp_path, monkeypatch):
     """A line shown after a command must be in its output; `...` ends what is shown of it."""
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -38,7 +38,7 @@ def strict_json(text):
         (["slope", FEATHER, "--case", "200-year + 1 ft"], "station fs fs_bishop status"),
     ],
 )
-def test_each_command_prints_the_same_flat_records_in_each_format(cli, arguments, fields):
+def test_each_command_prints_the_same_flat_records_in_each_format(cli, loaded_once, arguments, fields):
     results = {form: cli(*arguments, "--format", form) for form in ("json", "csv", "table")}
     assert {result.exit_code for result in results.values()} == {0}
     records, rows = (
@@ -52,7 +52,7 @@ def test_each_command_prints_the_same_flat_records_in_each_format(cli, arguments
     assert len(results["table"].stdout.splitlines()) > len(records)
 
 
-def test_query_shows_each_values_file_and_row_and_takes_a_point(cli):
+def test_query_shows_each_values_file_and_row_and_takes_a_point(cli, loaded_once):
     assert any(
         "-60 ft" in line and "stratigraphy.csv, row 6" in line
         for line in cli("query", FEATHER, "549+00").stdout.splitlines()

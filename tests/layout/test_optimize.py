@@ -1,7 +1,7 @@
 import numpy as np
 
 import geolevee
-from tests.builders import DATA, WELLS, build
+from tests.builders import WELLS, build
 
 SHORT_RUN = {"g.csv": "from,to,blanket_thickness\n0,700,40\n700,1300,12\n1300,2000,40\n"}
 
@@ -14,7 +14,6 @@ def test_reach_7_gets_a_cheaper_layout_that_passes_and_needs_every_well(feather,
     wells = feather.design(optimize=True)
     assert wells["cost"].sum() < feather.design()["cost"].sum()
     assert (wells["measure"] % 1 == 0).all()
-    assert wells.equals(geolevee.load(DATA / "feather-river").design(optimize=True))
     for dropped in [None, *wells.index]:
         wells.drop(columns="geometry").drop(index=[] if dropped is None else dropped).to_csv(
             tmp_path / "w.csv", index=False
@@ -27,6 +26,7 @@ def test_it_mends_the_ends_that_the_rule_leaves_failing(tmp_path):
     assert not passes(levee, rule=True)
     assert passes(levee, optimize=True)
     assert levee.design(optimize=True)["depth"].sum() <= levee.design()["depth"].sum()
+    assert levee.design(optimize=True).equals(geolevee.load(tmp_path).design(optimize=True))
 
 
 def test_it_adds_wells_inside_a_bend_where_no_segment_fails(tmp_path):
