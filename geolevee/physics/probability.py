@@ -47,6 +47,10 @@ class Distribution:
             values = np.where(uniform * span < self.below, rising, falling)
         return np.asarray(np.clip(values, self.least, self.most))
 
+    def chance_below(self, value: float) -> float:
+        low, high = self._share_below(self.least), self._share_below(self.most)
+        return min(max((self._share_below(value) - low) / (high - low), 0.0), 1.0)
+
     def moments(self) -> tuple[Numeric, Numeric]:
         """Mean and standard deviation, before any cutting off."""
         if self.shape == "uniform":

@@ -12,6 +12,7 @@ from geolevee.planview.landside import Landside
 from geolevee.project.model import Case, Project, Well
 from geolevee.seepage import rating
 
+_ROUNDING_ERROR = 1e-8
 _LANDWARD = [
     "landward_station",
     "landward_offset",
@@ -32,7 +33,9 @@ class Judged:
 
     @classmethod
     def under(cls, landside: Landside, heads: Floats) -> "Judged":
-        cover, above_ground = landside.cover, heads - landside.toe.section.ground
+        ground = landside.toe.section.ground
+        heads = np.where(np.abs(heads - ground) < _ROUNDING_ERROR, ground, heads)  # as behind a wall
+        cover, above_ground = landside.cover, heads - ground
         judged = landside.toe.judged & ~np.isnan(heads)
         return cls(
             landside,
@@ -40,6 +43,15 @@ class Judged:
             np.where(judged, cover.utilization(above_ground), np.nan),
             np.where(judged, above_ground - cover.allowable_head, np.nan),
         )
+
+    def heads_along(self, rays: Ints, distances: Floats) -> Floats:
+        """At a distance from the toe on each of some rays; NaN past its end."""
+        found = np.full(len(rays), np.nan)
+        for k, ray in enumerate(rays):
+            along, heads = self.landside.distances[:, ray], self.heads[:, ray]
+            order = np.argsort(along)[: np.count_nonzero(~np.isnan(along))]
+            found[k] = np.interp(distances[k], along[order], heads[order], right=np.nan)
+        return found
 
 
 def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:

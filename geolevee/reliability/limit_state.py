@@ -1,5 +1,6 @@
 """The safety factor of segments as a function of their uncertain conditions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, cast
 
@@ -8,7 +9,7 @@ import numpy as np
 from geolevee.arrays import Bools, Floats, Numeric, first_given, pick
 from geolevee.conditions.overlay import Values
 from geolevee.conditions.registry import UNCERTAIN
-from geolevee.ground.cover import Cover, in_ditch
+from geolevee.ground.cover import ditch_water
 from geolevee.physics.probability import Distribution, Shape
 from geolevee.physics.well_line import clogging_factor, largest_spacing, line_heads
 from geolevee.seepage.section import Section
@@ -27,26 +28,39 @@ class WellLine(NamedTuple):
 
 
 class Spot(NamedTuple):
-    """Each segment's point of least FS in plan view."""
+    """A point of each segment at which the FS may be the least."""
 
     distance: Floats  # from the toe
     dug: Bools  # in the ditch
     fade_distance: Floats  # how far blanket theory's head is let fade, on the way there
     scale: Floats  # the plan view's head over the formula's, which sees no end, bend or wall
-    walled: Bools
+    wells: WellLine | None
+
+    def take(self, index: Any) -> "Spot":
+        wells = self.wells and WellLine._make(part[index] for part in self.wells)
+        return Spot(
+            self.distance[index], self.dug[index], self.fade_distance[index], self.scale[index], wells
+        )
+
+    def is_at(self, other: "Spot") -> bool:
+        return bool(np.all((self.distance == other.distance) & (self.dug == other.dug)))
+
+
+class PlanViewHead(NamedTuple):
+    distance: Floats  # from the toe
+    dug: Bools
+    head: Floats  # above the ground
 
 
 @dataclass(frozen=True)
 class LimitState:
     section: Section
     count: int
-    spot: Spot
-    wells: WellLine | None = None
+    spots: Sequence[Spot]
 
     def take(self, index: Any) -> "LimitState":
-        wells = self.wells and WellLine._make(part[index] for part in self.wells)
-        spot = Spot._make(part[index] for part in self.spot)
-        return LimitState(self.section.take(index), np.size(index), spot, wells)
+        spots = _distinct([spot.take(index) for spot in self.spots])
+        return LimitState(self.section.take(index), np.size(index), spots)
 
     def at_stage(self, stage: Numeric) -> "LimitState":
         values = self.section.values | {"water_elevation": stage, "water_offset": np.float64(0)}
@@ -56,7 +70,7 @@ class LimitState:
         """About each segment's own value. Where that is missing or infinite, nothing varies."""
         project, found = self.section.project, {}
         for name, spread in project.spreads.items():
-            if name == EFFICIENCY and self.wells is None:
+            if name == EFFICIENCY and self.spots[0].wells is None:
                 continue
             center = (
                 np.float64(project.require_wells().efficiency)
@@ -74,23 +88,28 @@ class LimitState:
             )
         return found
 
-    def head(self, section: Section, efficiency: Numeric = np.nan) -> Numeric:
-        """At the spot, above the ground."""
-        spot, head = self.spot, section.toe_head
-        if self.wells is not None:
-            project, well = section.project, siting.well_section(section, self.wells.depth)
-            efficiency = first_given(efficiency, project.require_wells().efficiency)
-            clogging = clogging_factor(efficiency, self.wells.lone_factor)
-            with np.errstate(divide="ignore", invalid="ignore"):
-                relieved = line_heads(well, siting.build_of(project), self.wells.spacing, clogging).head
-            head = np.fmin(head, pick(well.penetration > 0, relieved, np.nan))
-        elif np.any(spot.fade_distance):
-            head = head * np.nan_to_num(section.landward_share(spot.fade_distance))
-        breached = spot.walled & ~section.cut_off  # as where the aquitard may be too thin for the wall
+    def head(self, spot: Spot, section: Section, efficiency: Numeric = np.nan) -> Numeric:
+        """Above the ground, with the conditions of ``section``."""
+        head = section.toe_head
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if spot.wells is not None:
+                project, well = section.project, siting.well_section(section, spot.wells.depth)
+                efficiency = first_given(efficiency, project.require_wells().efficiency)
+                clogging = clogging_factor(efficiency, spot.wells.lone_factor)
+                relieved = line_heads(well, siting.build_of(project), spot.wells.spacing, clogging).head
+                head = np.fmin(head, pick(well.penetration > 0, relieved, np.nan))
+            else:
+                if np.any(spot.fade_distance):
+                    head = head * np.nan_to_num(section.landward_share(spot.fade_distance))
+                if np.any(
+                    moved := spot.dug * (section.values["ditch_offset"] - self.section.values["ditch_offset"])
+                ):
+                    nearer = section.landward_share(spot.distance + moved) / section.landward_share(
+                        spot.distance
+                    )
+                    head = head * np.nan_to_num(nearer, nan=1.0, posinf=1.0)
+        breached = self.section.cut_off & ~section.cut_off  # as where the aquitard may be too thin
         return pick(breached, np.maximum(section.toe_head, head * spot.scale), head * spot.scale)
-
-    def _cover(self, section: Section) -> Cover:
-        return section.cover_at(self.spot.distance, self.spot.dug)
 
     def fs(self, changed: Values | None = None) -> Numeric:
         changed, values = dict(changed or {}), self.section.values
@@ -100,40 +119,48 @@ class LimitState:
             )  # a layered blanket varies as a whole
             changed["uplift_thickness"] = changed.get("uplift_thickness", values["uplift_thickness"]) * scale
         section = Section(self.section.project, values | changed)
-        cover = self._cover(section)
-        return pick(
-            cover.thickness <= 0, 0.0, cover.fs_under(self.head(section, changed.get(EFFICIENCY, np.nan)))
-        )
+        least: Numeric = np.inf
+        for spot in self.spots:
+            cover = section.cover_at(spot.distance, spot.dug)
+            head = self.head(spot, section, changed.get(EFFICIENCY, np.nan))
+            least = np.minimum(least, pick(cover.thickness <= 0, 0.0, cover.fs_under(head)))
+        return least
 
     def critical_stage(self) -> Floats:
         """The river stage at which the criterion is first missed; NaN where none within reason does it."""
         section = self.section
-        low = np.broadcast_to(section.ground + self._cover(section).tailwater, self.count)
+        low = np.broadcast_to(section.ground + ditch_water(section.values), self.count)
         high = ceiling = low + section.project.units.feet(300)
         for _ in range(32):
             middle = (low + high) / 2
             trial = self.at_stage(middle).section
-            holds = self.head(trial) <= self._cover(trial).allowable_head
+            holds = np.ones(self.count, dtype=bool)
+            for spot in self.spots:
+                holds &= self.head(spot, trial) <= trial.cover_at(spot.distance, spot.dug).allowable_head
             low, high = np.where(holds, middle, low), np.where(holds, high, middle)
         return np.where(high < ceiling, low, np.nan)
 
 
-def limit_state(section: Section, distance: Floats, head: Floats, well_depth: Floats | None) -> LimitState:
-    """Formulas that give the plan view's ``head`` at this distance from the toe, and vary about it.
+def _distinct(spots: Sequence[Spot]) -> list[Spot]:
+    return [spot for k, spot in enumerate(spots) if not any(map(spot.is_at, spots[:k]))]
+
+
+def limit_state(section: Section, places: Sequence[PlanViewHead], well_depth: Floats | None) -> LimitState:
+    """Formulas that give the plan view's head at each place, and vary about it.
 
     With wells, that is the infinite line that leaves the same head. ``well_depth`` is infinite for wells
     to the aquifer's base, and NaN where none is near.
     """
-    count = len(head)
-    fade_distance = np.fmin(distance, np.fmin(section.landside_leakage, section.landside_length / 2))
-    dug, walled = (
-        np.broadcast_to(flag, count) for flag in (in_ditch(section.values, distance), section.cut_off)
-    )
-    line = None if well_depth is None else _matching_line(section, head, well_depth)
-    state = LimitState(section, count, Spot(distance, dug, fade_distance, np.ones(count), walled), line)
-    formula = np.broadcast_to(state.head(section), count)
-    scale = np.divide(head, formula, out=np.ones(count), where=np.abs(formula) > 1e-6)
-    return replace(state, spot=state.spot._replace(scale=scale))
+    count, spots = len(places[0].head), []
+    for distance, dug, head in places:
+        fade_distance = np.fmin(distance, np.fmin(section.landside_leakage, section.landside_length / 2))
+        line = None if well_depth is None else _matching_line(section, head, well_depth)
+        spot = Spot(distance, dug, fade_distance, np.ones(count), line)
+        formula = np.broadcast_to(LimitState(section, count, []).head(spot, section), count)
+        spots.append(
+            spot._replace(scale=np.divide(head, formula, out=np.ones(count), where=np.abs(formula) > 1e-6))
+        )
+    return LimitState(section, count, _distinct(spots))
 
 
 def _matching_line(section: Section, head: Floats, depth: Floats) -> WellLine:

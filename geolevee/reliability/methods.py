@@ -2,17 +2,20 @@
 
 import zlib
 from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
 from geolevee.arrays import Floats
+from geolevee.conditions.overlay import Values
 from geolevee.physics import probability
 from geolevee.progress import tracked
 from geolevee.reliability.limit_state import LimitState
 
 _RUNS_AT_ONCE = 50_000
+_AQUITARD = "aquitard_thickness"
 
 
 class Taylor(NamedTuple):
@@ -27,6 +30,38 @@ class Taylor(NamedTuple):
 
 
 def taylor_series(state: LimitState, known: Collection[str] = ()) -> Taylor:
+    """A series cannot see a step, so a wall that may not be keyed is weighed apart: tight, and breached."""
+    tight = _at_worst_spot(state, (*known, _AQUITARD), {})
+    breach = _chance_of_breach(state)
+    if not breach.any():
+        return tight
+    breached = _at_worst_spot(state, (*known, _AQUITARD), {_AQUITARD: np.float64(0)})
+    chance = (1 - breach) * tight.probability + breach * breached.probability
+    return tight._replace(beta=np.where(breach > 0, probability.beta_from_probability(chance), tight.beta))
+
+
+def _chance_of_breach(state: LimitState) -> Floats:
+    project, chances = state.section.project, np.zeros(state.count)
+    if _AQUITARD in project.spreads:
+        for index in np.flatnonzero(np.broadcast_to(state.section.cut_off, state.count)):
+            spread = state.take(index).distributions()[_AQUITARD]
+            chances[index] = spread.chance_below(project.seepage.min_aquitard_thickness)
+    return chances
+
+
+def _at_worst_spot(state: LimitState, known: Collection[str], fixed: Values) -> Taylor:
+    each = [_series(replace(state, spots=[spot]), known, fixed) for spot in state.spots]
+    betas = np.array([one.beta for one in each])
+    worst = np.where(np.isnan(betas), np.inf, betas).argmin(axis=0)
+    return Taylor(
+        np.min([one.fs for one in each], axis=0),
+        np.choose(worst, [one.variation for one in each]),
+        np.choose(worst, betas),
+        {name: np.choose(worst, [one.shares[name] for one in each]) for name in each[0].shares},
+    )
+
+
+def _series(state: LimitState, known: Collection[str], fixed: Values) -> Taylor:
     """FS one standard deviation either side of each mean: var(FS) = sum((dFS / 2)^2), with FS lognormal.
 
     A step that would leave a condition's range is shortened, and its effect scaled back up.
@@ -37,7 +72,7 @@ def taylor_series(state: LimitState, known: Collection[str] = ()) -> Taylor:
     def within(name: str, value: Floats) -> Floats:
         return np.asarray(np.clip(value, spreads[name].least, spreads[name].most))
 
-    means = {name: within(name, mean) for name, (mean, _) in moments.items()}
+    means = fixed | {name: within(name, mean) for name, (mean, _) in moments.items()}
     fs, parts = np.broadcast_to(state.fs(means), state.count), {}
     with np.errstate(divide="ignore", invalid="ignore"):
         for name, (_, deviation) in moments.items():
@@ -48,9 +83,9 @@ def taylor_series(state: LimitState, known: Collection[str] = ()) -> Taylor:
             parts[name] = np.broadcast_to(np.where(deviation > 0, change**2, 0.0), state.count)
         variance = sum(parts.values(), np.zeros(state.count))
         variation = np.sqrt(variance) / fs
-        beta = np.select(
-            [fs == 0, np.isinf(fs)], [-np.inf, np.inf], probability.lognormal_beta(fs, variation)
-        )
+        # With no upward flow at the means, the series cannot tell how far off a failure is.
+        dry = np.where(state.section.cut_off | (not spreads), np.inf, np.nan)
+        beta = np.select([fs == 0, np.isinf(fs)], [-np.inf, dry], probability.lognormal_beta(fs, variation))
         return Taylor(fs, variation, beta, {name: part / variance for name, part in parts.items()})
 
 

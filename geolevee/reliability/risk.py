@@ -1,8 +1,8 @@
 """Reliability by segment and case, fragility against river stage, and bounds for the whole reach."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,10 @@ import pandas as pd
 from geolevee.arrays import Floats, Ints
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import InputError, quoted
+from geolevee.ground.cover import in_ditch
 from geolevee.physics import probability
 from geolevee.project.model import Project, Well
-from geolevee.reliability.limit_state import LimitState, limit_state
+from geolevee.reliability.limit_state import LimitState, PlanViewHead, limit_state
 from geolevee.reliability.methods import monte_carlo, taylor_series
 from geolevee.seepage import rating
 from geolevee.seepage.section import Section
@@ -22,6 +23,14 @@ METHODS = ("monte-carlo", "taylor")
 WITH_WELLS = "_with_wells"
 _STAGES = 21
 _KEYS = ["case", "from_station", "to_station"]
+
+
+class PlanView(Protocol):
+    @property
+    def toe(self) -> pd.DataFrame: ...  # a row for each ray
+
+    @property
+    def judged(self) -> Mapping[str, Any]: ...  # each case's heads
 
 
 @dataclass(frozen=True)
@@ -42,12 +51,12 @@ def assess_risk(
     project: Project,
     evaluation: pd.DataFrame,
     wells: Sequence[Well],
-    rays: tuple[pd.DataFrame, pd.DataFrame | None],
+    solved: tuple[PlanView, PlanView | None],
     method: str = METHODS[0],
     runs: int | None = None,
     seed: int | None = None,
 ) -> Risk:
-    """``rays`` holds the plan view's results along the toe: without wells, and with them if there are any."""
+    """``solved`` is the plan view without wells, and with them if there are any."""
     settings = project.require_spreads()
     if method not in METHODS:
         raise InputError(f"{quoted(method)} is not a method. Use {' or '.join(METHODS)}.")
@@ -61,10 +70,10 @@ def assess_risk(
     )
     tables, variance, fragility = [], [], []
     for case, rows in evaluation.groupby("case", sort=False):
-        bare = _weakest(rays[0][rays[0]["case"] == case])
-        states = {"": _state(project, bare, [])}
-        if rays[1] is not None:
-            states[WITH_WELLS] = _state(project, _weakest(rays[1][rays[1]["case"] == case]), wells)
+        bare = _weakest(solved[0].toe, case)
+        states = {"": _state(project, solved[0], bare, [])}
+        if solved[1] is not None:
+            states[WITH_WELLS] = _state(project, solved[1], _weakest(solved[1].toe, case), wells)
         table = rows[[*_KEYS, "status", "fs", "design_case", "from_measure", "to_measure"]].assign(
             status=bare["status"].to_numpy(),
             fs=bare["landward_fs"].to_numpy(),
@@ -96,35 +105,64 @@ def assess_risk(
     )
 
 
-def _weakest(rays: pd.DataFrame) -> pd.DataFrame:
-    """The ray of least FS in each segment. A failure comes first, and then missing data."""
+def _weakest(rays: pd.DataFrame, case: str) -> pd.DataFrame:
+    """The ray of least FS in each segment, under its number. A failure comes first, and then missing data."""
+    rays = rays[rays["case"] == case].reset_index(drop=True)
     rank = rays["status"].map({rating.FAILS: 0, rating.NO_DATA: 1, rating.MEETS: 2})
     ranked = rays.assign(rank=rank, least=rays["landward_fs"].where(np.isfinite(rays["utilization"]), 0))
     return ranked.sort_values(["segment", "rank", "least"]).drop_duplicates("segment")
 
 
-def _state(project: Project, weakest: pd.DataFrame, wells: Sequence[Well]) -> tuple[LimitState, Ints]:
+def _state(
+    project: Project, solved: PlanView, weakest: pd.DataFrame, wells: Sequence[Well]
+) -> tuple[LimitState, Ints]:
     """The segments that have an FS, and their limit state."""
     cut_through = np.isinf(weakest["utilization"])
     rows = weakest[weakest["landward_fs"].notna() | cut_through]
     index, measures = rows["segment"].to_numpy(), rows["measure"].to_numpy()
-    section = Section.at(
-        project, weakest["case"].iloc[0], measures, project.conditions.segments.starts[index]
-    )
+    case = weakest["case"].iloc[0]
+    section = Section.at(project, case, measures, project.conditions.segments.starts[index])
     depth = None
     if wells:
         nearest, away = project.stationing.nearest(siting.column(wells, "measure"), measures)
         depth = np.nan_to_num(siting.column(wells, "depth"), nan=np.inf)[nearest]
         depth = np.where(away <= project.require_wells().max_spacing, depth, np.nan)
-    distance = np.maximum(rows["landward_offset"].abs().to_numpy() - section.toe_offset, 0)
-    head = rows["landward_head_elevation"].to_numpy() - section.ground
-    return limit_state(section, np.round(distance, 7), head, depth), index
+    if np.any(section.net_head <= 0):
+        project.findings.warn(
+            f"{case}: where the flood is not above the ground, the plan view shows nothing of bends or "
+            "wells, and the reliability may leave them out."
+        )
+    return limit_state(section, _places(solved.judged.get(case), rows, section), depth), index
+
+
+def _places(judged: Any, rays: pd.DataFrame, section: Section) -> list[PlanViewHead]:
+    """The point of least FS at the means; and the toe and the ditch, which may be worse away from them."""
+
+    def place(distance: Floats, elevation: Any) -> PlanViewHead:
+        dug = np.broadcast_to(in_ditch(section.values, distance), len(rays))
+        return PlanViewHead(distance, dug, np.asarray(elevation) - section.ground)
+
+    distance = np.round(np.maximum(rays["landward_offset"].abs().to_numpy() - section.toe_offset, 0), 7)
+    toe = place(np.zeros(len(rays)), rays["head_elevation"])
+    places = [place(distance, rays["landward_head_elevation"]), toe]
+    dug = (section.values["ditch_depth"] > 0) | ("ditch_depth" in section.project.spreads)
+    if judged and np.any(dug):
+        near = np.broadcast_to(section.values["ditch_offset"], len(rays))
+        head = judged.heads_along(rays.index.to_numpy(), near) - section.ground
+        dug = dug & ~np.isnan(head)
+        places.append(PlanViewHead(near * dug, dug | toe.dug, np.where(dug, head, toe.head)))
+    return places
 
 
 def _estimates(
     state: LimitState, sampling: tuple[int, int] | None
 ) -> tuple[dict[str, Any], dict[str, Floats]]:
     taylor = taylor_series(state)
+    if not sampling and np.isnan(taylor.beta).any():
+        state.section.project.findings.warn(
+            "the Taylor series gives no chance where the FS is infinite at or near the means. Use Monte "
+            "Carlo."
+        )
     columns: dict[str, Any] = {"probability": taylor.probability, "beta": taylor.beta}
     if sampling:
         runs = sampling[0]

@@ -141,6 +141,5 @@ class Study:
 
     def risk(self, method: str = METHODS[0], runs: int | None = None, seed: int | None = None) -> Risk:
         self.project.require_spreads()
-        relieved = self.check.toe if self.wells else None
-        rays = self.check_without_wells.toe, relieved
-        return assess_risk(self.project, self.evaluation, self.wells, rays, method, runs, seed)
+        solved = self.check_without_wells, self.check if self.wells else None
+        return assess_risk(self.project, self.evaluation, self.wells, solved, method, runs, seed)

@@ -120,3 +120,36 @@ def test_on_a_ring_a_segment_takes_the_wells_across_the_seam(tmp_path):
         rows = levee.reliability("taylor").set_index("from_measure")
         chances.append(rows.loc[float(last.split(",")[0]), "beta_with_wells"])
     assert chances[0] == pytest.approx(chances[1], rel=0.02)
+
+
+def test_a_flood_whose_mean_is_under_the_ground_still_has_its_chance(tmp_path):
+    spreads = {"water_elevation": {"distribution": "normal", "sd": 4}}
+    ground = SEALED | {"water_elevation": 99.5, "blanket_thickness": 6}
+    levee = build(tmp_path, ground, uncertainty=spreads)
+    row = levee.reliability().iloc[0]
+    assert row["probability"] == pytest.approx(norm.sf((6 * CRITICAL + 0.5) / 4), abs=0.004)
+    assert row["critical_stage"] == pytest.approx(100 + 6 * CRITICAL / 1.6, abs=0.1)
+    assert math.isnan(levee.reliability("taylor")["probability"][0])
+    assert any("Use Monte Carlo" in warning for warning in levee.warnings)
+
+
+@pytest.mark.parametrize(("offset", "mean"), [(0, 0), (300, 1)])
+def test_a_ditch_counts_though_it_does_not_govern_at_the_means(tmp_path, offset, mean):
+    """The dry ditch lifts past the depth D at which ic (z - D) = hx + D."""
+    leakage = math.sqrt(1000 * 30 * 50)
+    head = 20 * leakage / (150 + leakage) * math.exp(-offset / leakage)
+    lifts_at = (30 * CRITICAL - head) / (1 + CRITICAL)
+    ground = {"blanket_thickness": 30, "riverside_length": 0, "ditch_depth": mean, "ditch_offset": offset}
+    spreads = {"ditch_depth": {"distribution": "uniform", "minus": mean, "plus": 12 - mean}}
+    found = build(tmp_path, ground, uncertainty=spreads).reliability()["probability"][0]
+    assert found == pytest.approx(1 - lifts_at / 12, abs=0.01)
+
+
+def test_both_methods_weigh_a_wall_that_may_not_be_keyed(tmp_path):
+    wall = {"cutoff": "keyed", "aquitard_thickness": 4, "aquitard_continuous": True, "blanket_thickness": 5}
+    spreads = THICKNESS | {"aquitard_thickness": {"distribution": "normal", "sd": 3}}
+    levee = build(tmp_path, wall, uncertainty=spreads)
+    too_thin = (norm.cdf(-1 / 3) - norm.cdf(-4 / 3)) / norm.sf(-4 / 3)
+    for method in ("monte-carlo", "taylor"):
+        row = levee.reliability(method).iloc[0]
+        assert (row["probability"], row["fs"]) == (pytest.approx(too_thin, abs=0.005), math.inf)
