@@ -195,6 +195,8 @@ class Conditions:
         for group in ALTERNATIVES:
             for name in group:
                 _set_aside(values, ranks, name, [other for other in group if other != name])
+        for side in ("riverside", "landside"):
+            _end_where_told(values, ranks, side)
         # What else a log says of its blanket goes with that blanket.
         for name in ("uplift_thickness", "log_doubt", "logged_level"):
             _set_aside(values, ranks, name, ["blanket_thickness"], only_rank=_BORINGS)
@@ -238,6 +240,16 @@ def _thin_under_low_ground(values: Values, ranks: Values) -> None:
     lost = np.fmax(values["logged_level"] - values["ground_elevation"], 0)
     for name in ("blanket_thickness", "uplift_thickness", "doubted_thickness"):
         values[name] = np.where(ranks[name] == _BORINGS, np.maximum(values[name] - lost, 0), values[name])
+
+
+def _end_where_told(values: Values, ranks: Values, side: str) -> None:
+    """A length overrules a less specific word that the blanket has no end."""
+    length, boundary = f"{side}_length", CONDITIONS[f"{side}_boundary"]
+    if np.any(endless := values[boundary.name] == stored(boundary, "infinite")):
+        overruled = endless & np.isfinite(values[length]) & (ranks[length] > ranks[boundary.name])
+        default = stored(boundary, boundary.default) if boundary.default else np.nan
+        values[boundary.name] = np.where(overruled, default, values[boundary.name])
+        ranks[boundary.name] = np.where(overruled, 0, ranks[boundary.name])
 
 
 def _set_aside(

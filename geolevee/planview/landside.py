@@ -68,6 +68,9 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     centers, normals = frame.axes(toe.sweeps)
     points = centers + normals * landward
     points[0] = toe.points
+    # The toe of a floodwall stands on its cutoff, and is read on the landside of it.
+    on_wall = (landward < project.units.feet(_OFF_EDGE)) & (strata.wall > 0)
+    points += on_wall * normals * project.units.feet(_OFF_EDGE)
     along = np.cumsum(np.abs(np.diff(points, axis=1, prepend=points[:, :1])), axis=1)
     if well_line is None:
         return Landside(toe, distances, points, present, along)

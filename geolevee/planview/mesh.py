@@ -63,7 +63,9 @@ class Mesh:
             trial = (self.sides[near].conj() * from_corner).imag / (2 * self.areas[near, None])
             best = np.arange(len(left)), trial.min(axis=2).argmax(axis=1)
             found[left], weights[left] = near[best], trial[best]
-            left = left[weights[left].min(axis=1) < -0.02]
+            # Nearly inside is not enough on the river's side, as a wall may lie between.
+            riverward = self.on_river[self.triangles[found[left]]].all(axis=1)
+            left = left[weights[left].min(axis=1) < np.where(riverward, -1e-9, -0.02)]
         weights = np.maximum(weights, 0)
         return self.triangles[found], weights / weights.sum(axis=1, keepdims=True)
 

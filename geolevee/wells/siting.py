@@ -55,20 +55,24 @@ def sections_at(project: Project, case: str, wells: Sequence[Well]) -> Section:
     return Section.at(project, case, measures, starts[np.where(own >= 0, own, side)])
 
 
+def _outlet_depth(section: Section) -> Numeric:
+    """No lower than the aquifer's top: below it the flow is no longer confined, and the screen runs dry."""
+    return np.fmin(section.project.require_wells().outlet_depth, section.blanket_thickness)
+
+
 def discharge_depth(section: Section) -> Numeric:
     """Below the ground: the outlet, or the tailwater where that drowns it and no pump holds it down."""
-    settings = section.project.require_wells()
+    outlet = _outlet_depth(section)
     return (
-        settings.outlet_depth
-        if settings.pumped
-        else np.minimum(settings.outlet_depth, -ditch_water(section.values))
+        outlet if section.project.require_wells().pumped else np.minimum(outlet, -ditch_water(section.values))
     )
 
 
 def discharge_elevations(project: Project, case: str, wells: Sequence[Well]) -> Floats:
     """The same as elevations. A well on the very end of a ditch can still drain into it."""
     settings, measures = project.require_wells(), column(wells, "measure")
-    outlets = np.broadcast_to(sections_at(project, case, wells).ground - settings.outlet_depth, len(wells))
+    section = sections_at(project, case, wells)
+    outlets = np.broadcast_to(section.ground - _outlet_depth(section), len(wells))
     if settings.pumped:
         return outlets
     starts = project.conditions.segments.starts

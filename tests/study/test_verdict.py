@@ -109,3 +109,28 @@ def test_past_the_models_limit_the_rule_still_answers_and_nothing_meets(tmp_path
 def test_an_informative_case_alone_earns_no_pass(cli, tmp_path):
     project = write(tmp_path, PASSING, cases={"a": {}, "b": {"water_offset": 9, "design": False}})
     assert [cli("check", project, "--case", case, "--strict").exit_code for case in "ab"] == [0, 1]
+
+
+def test_a_pit_in_a_row_overrules_an_endless_riverside(tmp_path):
+    endless = {"riverside_boundary": "infinite", "riverside_length": None}
+    levee = build(tmp_path, endless, tables={"pit.csv": "from,to,riverside_length\n200,800,20\n"})
+    assert levee.evaluate()["x1"].tolist() == pytest.approx([600_000**0.5, 20, 600_000**0.5], rel=1e-3)
+    assert "through the riverside blanket at 0+00 to 2+00, 8+00 to 20+00" in said(levee, "Caution")
+    both = build(tmp_path / "both", {"riverside_boundary": "infinite"})
+    assert "riverside_length is given but not used at 0+00 to 20+00" in said(both, "Caution")
+
+
+def test_pumping_is_credited_only_to_the_top_of_the_aquifer(tmp_path):
+    top, deep = (
+        build(tmp_path / str(depth), wells=WELLS | {"pumped": True, "outlet_depth": depth})
+        for depth in (12, 90)
+    )
+    assert deep.check([1000], [900])["fs"][0] == pytest.approx(top.check([1000], [900])["fs"][0])
+    assert deep.spacing()["spacing"].tolist() == top.spacing()["spacing"].tolist()
+    assert "aquifer's top, and no lower" in said(deep, "Caution", wells=[1000])
+
+
+def test_the_toe_of_a_floodwall_is_read_behind_its_cutoff(tmp_path):
+    levee = build(tmp_path, WALL | {"toe_offset": 0, "levee_width": 20}, alignment=BLOCKED)
+    assert set(levee.plan_view([]).toe["head_elevation"]) == {100}
+    assert levee.verdict()["status"][0] == "meets"

@@ -1,6 +1,7 @@
 """Where the ground is taken to be something that the project does not show."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -36,6 +37,10 @@ def _riverside_borrowed(section: Section) -> Numeric:
     )
 
 
+def _length_unused(side: str, section: Section) -> Numeric:
+    return np.isfinite(section.values[f"{side}_length"]) & np.isinf(getattr(section, f"{side}_length"))
+
+
 def of_ground(project: Project) -> Iterator[str]:
     yield (
         "The ground at the toe is taken to go on landward, level and with the same blanket, but for the "
@@ -51,6 +56,18 @@ def of_ground(project: Project) -> Iterator[str]:
             "The riverside blanket is taken to be like the landside one at {}. Thinner, scoured or dug, it "
             "would raise the heads: give riverside_blanket_thickness and riverside_kv.",
             _riverside_borrowed,
+        ),
+        (
+            "No river is taken to reach the aquifer but through the riverside blanket at {} "
+            "(riverside_boundary or riverside_length). A channel or a pit through it would raise the heads.",
+            lambda at: at.riverside_blocked | np.isinf(at.riverside_length),
+        ),
+        *(
+            (
+                f"{side}_length is given but not used at {{}}, as {side}_boundary is infinite.",
+                partial(_length_unused, side),
+            )
+            for side in ("riverside", "landside")
         ),
         (
             "The blanket's kh/kv is a typical figure for its blanket_material at {}.",

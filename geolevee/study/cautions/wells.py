@@ -50,8 +50,10 @@ def of_wells(package: Package) -> Iterator[str]:
         )
     if (drowned := below < settings.outlet_depth - 1e-9).any():
         yield (
-            f"The tailwater drowns the outlets of {listed(names[drowned])}, which discharge at its level. "
-            "See `pumped`."
+            f"{listed(names[drowned])} are credited with pumping to the aquifer's top, and no lower."
+            if settings.pumped
+            else f"The tailwater drowns the outlets of {listed(names[drowned])}, which discharge at its "
+            "level. See `pumped`."
         )
     if (buried := siting.landward_of(project, wells) < section.toe_offset - project.units.feet(1)).any():
         yield (
