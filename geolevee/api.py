@@ -14,8 +14,7 @@ from geolevee.arrays import Floats
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, located, quoted
 from geolevee.ground.stratigraphy import exploration_gaps
-from geolevee.inputs.project_file import read_project
-from geolevee.inputs.wells import read_wells
+from geolevee.inputs.tables.wells import read_wells
 from geolevee.layout import schedule
 from geolevee.planview.check import Check, check
 from geolevee.project.model import Well
@@ -24,6 +23,7 @@ from geolevee.seepage.evaluation import evaluate
 from geolevee.stationing.grids import LON_LAT
 from geolevee.study import stations as places
 from geolevee.study.analyses import GIVEN, MENDED, OPTIMIZED, RULE, Study
+from geolevee.study.loading import load_project
 from geolevee.wells.filter_pack import design_filter
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ class Levee:
     """
 
     def __init__(self, path: FilePath) -> None:
-        self._project = read_project(path)
+        self._project = load_project(path)
         self._studies: dict[tuple[float | None, str], Study] = {}
         self.name, self.units = self._project.name, self._project.units
         self.cases = [case.name for case in self._project.cases]

@@ -46,6 +46,10 @@ class Cover:
         return pick(self.thickness <= 0, np.inf, self.gradient_under(head) / self.allowable_gradient)
 
 
+def toe_offset(values: Values) -> Numeric:
+    return first_given(values["toe_offset"], values["levee_width"] / 2)
+
+
 def ditch_edges(values: Values) -> tuple[Numeric, Numeric]:
     """From the toe to the ditch's near edge and to its far one; NaN where there is no ditch."""
     near = pick(values["ditch_depth"] > 0, values["ditch_offset"], np.nan)

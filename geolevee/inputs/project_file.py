@@ -13,15 +13,15 @@ from geolevee.conditions.overlay import Conditions
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import Findings, InputError, located, quoted, suggest
 from geolevee.ground.stratigraphy import derive_stratigraphy
-from geolevee.inputs import condition_tables, features, files, sections
-from geolevee.inputs.centerline import Centerline, read_centerline
-from geolevee.inputs.headers import Schema
-from geolevee.inputs.polygons import add_polygons
+from geolevee.inputs import files, gis_layers, project_sections
+from geolevee.inputs.lines.centerline import Centerline, read_centerline
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.values import parse_flag
+from geolevee.inputs.surfaces.polygons import add_polygons
+from geolevee.inputs.tables import conditions as condition_tables
+from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.values import parse_flag
 from geolevee.project import settings
 from geolevee.project.model import Case, Project
-from geolevee.seepage.consistency import check_consistency
 from geolevee.stationing.stations import Stationing
 from geolevee.units import UNIT_SYSTEMS
 from geolevee.version import PROJECT_FORMAT, __version__
@@ -53,7 +53,7 @@ def read_project(location: str | PathLike[str]) -> Project:
         document = _parse(files.decode(files.read_bytes(path), path.name, findings))
     unit_name = str(document.get("units", "")).strip().lower()
     reader = Reader(path, UNIT_SYSTEMS.get(unit_name, UNIT_SYSTEMS["ft"]), findings, [path])
-    document = reader.mapping(document, [*_KEYS, *sections.READERS], path.name)
+    document = reader.mapping(document, [*_KEYS, *project_sections.READERS], path.name)
     with findings.collect():
         if unit_name not in UNIT_SYSTEMS:
             raise InputError(
@@ -112,7 +112,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
     reader.line, reader.landside_sign = line, project.stated_landside_sign
     _read_constants(reader, project, document)
     _read_tables(reader, project, document.get("tables", []))
-    for name, read in sections.READERS.items():
+    for name, read in project_sections.READERS.items():
         if name in document:
             with findings.collect():
                 read(reader, project, document)
@@ -122,8 +122,6 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
         _set_ends_from_data(project)
     if project.boring_settings and project.boring_settings.stratigraphy and project.has_line:
         derive_stratigraphy(project)
-    if project.has_line:
-        check_consistency(project)
     return project
 
 
@@ -165,7 +163,7 @@ def _read_tables(reader: Reader, project: Project, entries: Any) -> None:
             schema = Schema(
                 condition_tables.COLUMNS, reader.renames(options.columns, condition_tables.COLUMNS, place)
             )
-            tables = reader.tables(options.file, schema, options.sheet, features.POLYGONS)
+            tables = reader.tables(options.file, schema, options.sheet, gis_layers.POLYGONS)
             for name, header in schema.renames.items():
                 if not any(name in table for table in tables):
                     raise InputError(

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 from geolevee.conditions.fields import Field
 from geolevee.errors import Findings, InputError, located, quoted, suggest
-from geolevee.inputs import features, files
-from geolevee.inputs.headers import Schema
-from geolevee.inputs.spreadsheets import read_sheets
-from geolevee.inputs.table import Table
-from geolevee.inputs.values import parse_choice, parse_flag, parse_number
+from geolevee.inputs import files, gis_layers
+from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.table import Table
+from geolevee.inputs.tables.text_files import read_sheets
+from geolevee.inputs.tables.values import parse_choice, parse_flag, parse_number
 from geolevee.stationing.notation import parse_offset, split_range
 from geolevee.stationing.stations import Stationing
 from geolevee.units import Units
@@ -43,13 +43,15 @@ class Reader:
         with located(self.path.name if self.path.suffix else ""):
             path = files.find_file(self.path.parent, name)
         parts = (
-            [path.with_suffix(part) for part in features.SHAPEFILE_PARTS] if path.suffix == ".shp" else [path]
+            [path.with_suffix(part) for part in gis_layers.SHAPEFILE_PARTS]
+            if path.suffix == ".shp"
+            else [path]
         )
         self.opened += [part for part in parts if part not in self.opened and part.is_file()]
         return path
 
     def tables(
-        self, name: str, schema: Schema, sheet: str | None = None, shapes: int = features.POINTS
+        self, name: str, schema: Schema, sheet: str | None = None, shapes: int = gis_layers.POINTS
     ) -> list[Table]:
         """The tables in a spreadsheet or a GIS file. ``book.xlsx#Sheet`` names a sheet or a layer."""
         stem, mark, part = name.rpartition("#")
@@ -57,8 +59,8 @@ class Reader:
             name, sheet = stem, part
         path = self.file(name)
         with located(path.name):
-            if path.suffix.lower() in features.SUFFIXES:
-                found = [features.read_features(path, shapes, self.findings, sheet).cells(path.name)]
+            if path.suffix.lower() in gis_layers.SUFFIXES:
+                found = [gis_layers.read_features(path, shapes, self.findings, sheet).cells(path.name)]
             else:
                 found = read_sheets(path, schema, self.findings, sheet)
         return [Table(cells, schema, self.units, self.findings) for cells in found]

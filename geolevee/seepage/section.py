@@ -8,7 +8,7 @@ import numpy as np
 from geolevee.arrays import Floats, Numeric, first_given, pick
 from geolevee.conditions.overlay import Values, one_of
 from geolevee.conditions.registry import BOUNDARIES, CUTOFFS
-from geolevee.ground.cover import Cover, cover_at, ditch_edges, ditch_water
+from geolevee.ground.cover import Cover, cover_at, ditch_edges, ditch_water, toe_offset
 from geolevee.physics import blanket, piping
 from geolevee.project.model import Project
 
@@ -45,7 +45,7 @@ class Section:
 
     @cached_property
     def toe_offset(self) -> Numeric:
-        return first_given(self.values["toe_offset"], self.values["levee_width"] / 2)
+        return toe_offset(self.values)
 
     @cached_property
     def aquifer_thickness(self) -> Numeric:

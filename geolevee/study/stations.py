@@ -9,8 +9,8 @@ import pandas as pd
 
 from geolevee.arrays import Floats
 from geolevee.errors import InputError
-from geolevee.inputs.positions import POSITION, positions, require_position
 from geolevee.inputs.reader import Reader
+from geolevee.inputs.tables.positions import POSITION, positions, require_position
 from geolevee.project.model import Case, Project
 from geolevee.seepage.query import query
 from geolevee.seepage.section import Section

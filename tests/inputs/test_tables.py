@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from geolevee import InputError
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.inputs import files
-from geolevee.inputs.values import parse_number
+from geolevee.inputs.tables.values import parse_number
 from geolevee.units import FEET
 from tests.builders import build, csv_text
 

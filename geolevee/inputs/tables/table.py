@@ -17,8 +17,8 @@ from geolevee.arrays import Floats, Ints, Texts
 from geolevee.conditions.fields import Field
 from geolevee.conditions.registry import stored
 from geolevee.errors import Findings, InputError, located, quoted
-from geolevee.inputs.headers import Schema
-from geolevee.inputs.values import DecimalMark, decimal_mark, parse_choice, parse_flag, parse_number
+from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.values import DecimalMark, decimal_mark, parse_choice, parse_flag, parse_number
 from geolevee.stationing.notation import parse_offset, parse_plain_stations
 from geolevee.stationing.stations import Stationing
 from geolevee.units import Units, is_unit

@@ -8,9 +8,9 @@ import pandas as pd
 from geolevee.arrays import Floats, first_given
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError
-from geolevee.inputs.positions import POSITION, positions, require_position
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.table import Table
+from geolevee.inputs.tables.positions import POSITION, positions, require_position
+from geolevee.inputs.tables.table import Table
 from geolevee.project.model import COST_PARTS, Project, Well
 
 _COSTS = (

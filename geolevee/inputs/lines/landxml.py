@@ -9,7 +9,7 @@ import numpy as np
 
 from geolevee.errors import InputError, located, quoted, suggest
 from geolevee.inputs import files
-from geolevee.inputs.drawing import Drawing
+from geolevee.inputs.lines.drawing import Drawing
 from geolevee.stationing import curves
 from geolevee.stationing.curves import Chain
 

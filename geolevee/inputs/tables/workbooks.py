@@ -9,9 +9,9 @@ import numpy as np
 
 from geolevee.errors import Findings, InputError, quoted, suggest
 from geolevee.inputs import files
-from geolevee.inputs.cells import INVISIBLE, header_row, no_header, tidied, without_blank_rows
-from geolevee.inputs.headers import Schema
-from geolevee.inputs.table import Cells
+from geolevee.inputs.tables.cells import INVISIBLE, header_row, no_header, tidied, without_blank_rows
+from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.table import Cells
 
 
 def read_workbook(

@@ -9,15 +9,15 @@ import numpy as np
 
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, located
-from geolevee.inputs import features, files
-from geolevee.inputs.drawing import Drawing
-from geolevee.inputs.dxf import read_dxf
-from geolevee.inputs.gis_lines import drawing_of, selected
-from geolevee.inputs.headers import Schema
-from geolevee.inputs.landxml import read_landxml
-from geolevee.inputs.positions import COORDINATES, coordinates
+from geolevee.inputs import files, gis_layers
+from geolevee.inputs.lines.drawing import Drawing
+from geolevee.inputs.lines.dxf import read_dxf
+from geolevee.inputs.lines.gis import drawing_of, selected
+from geolevee.inputs.lines.landxml import read_landxml
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.table import Cells, Table
+from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.positions import COORDINATES, coordinates
+from geolevee.inputs.tables.table import Cells, Table
 from geolevee.project.settings import AlignmentSettings
 from geolevee.stationing import grids
 from geolevee.stationing.alignment import Alignment
@@ -108,9 +108,9 @@ def _read_drawing(reader: Reader, path: Path, settings: AlignmentSettings, crs: 
             return read_landxml(path, settings.name)
         if suffix == ".dxf":
             return read_dxf(path, settings.name)
-        if suffix in features.SUFFIXES:
-            layer = features.read_features(
-                path, features.LINES, reader.findings, settings.name, settings.calibrate == "m"
+        if suffix in gis_layers.SUFFIXES:
+            layer = gis_layers.read_features(
+                path, gis_layers.LINES, reader.findings, settings.name, settings.calibrate == "m"
             )
             return drawing_of(selected(layer, settings.name, where), settings.measure_fields)
         raise InputError(

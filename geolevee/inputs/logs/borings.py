@@ -13,10 +13,10 @@ import pandas as pd
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, listed, located, quoted, suggest
 from geolevee.inputs import files
-from geolevee.inputs.headers import Schema
-from geolevee.inputs.positions import POSITION, positions
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.table import Cells, Table
+from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.positions import POSITION, positions
+from geolevee.inputs.tables.table import Cells, Table
 from geolevee.project.model import Boring, Layer, Project
 from geolevee.project.settings import BoringSettings, Material
 

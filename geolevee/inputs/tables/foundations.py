@@ -7,11 +7,11 @@ import pandas as pd
 from geolevee.conditions.fields import Field
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import InputError
-from geolevee.inputs.borings import BORING
-from geolevee.inputs.condition_tables import RANGE, ranges_of
-from geolevee.inputs.positions import POSITION, positions
+from geolevee.inputs.logs.borings import BORING
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.table import Table
+from geolevee.inputs.tables.conditions import RANGE, ranges_of
+from geolevee.inputs.tables.positions import POSITION, positions
+from geolevee.inputs.tables.table import Table
 from geolevee.project.model import Project
 from geolevee.project.settings import SptSettings
 

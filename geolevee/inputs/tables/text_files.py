@@ -11,11 +11,18 @@ import pandas as pd
 
 from geolevee.errors import Findings, InputError
 from geolevee.inputs import files
-from geolevee.inputs.cells import HEADER_WITHIN, INVISIBLE, header_row, no_header, tidied, without_blank_rows
-from geolevee.inputs.headers import Schema
-from geolevee.inputs.table import Cells
-from geolevee.inputs.values import DecimalMark
-from geolevee.inputs.workbooks import read_workbook
+from geolevee.inputs.tables.cells import (
+    HEADER_WITHIN,
+    INVISIBLE,
+    header_row,
+    no_header,
+    tidied,
+    without_blank_rows,
+)
+from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.table import Cells
+from geolevee.inputs.tables.values import DecimalMark
+from geolevee.inputs.tables.workbooks import read_workbook
 
 WORKBOOKS = (".xlsx", ".xlsm")
 _USUAL_MARKS: dict[str, DecimalMark] = {",": ".", ";": "unknown", "\t": "likely .", "|": "likely ."}

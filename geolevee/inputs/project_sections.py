@@ -7,11 +7,11 @@ from typing import Any
 from geolevee.conditions.fields import Field
 from geolevee.conditions.registry import UNCERTAIN
 from geolevee.errors import InputError
-from geolevee.inputs import foundations
-from geolevee.inputs.borings import read_borings
-from geolevee.inputs.gradations import read_gradations
+from geolevee.inputs.logs.borings import read_borings
 from geolevee.inputs.reader import Reader, fields_of
-from geolevee.inputs.wells import read_costs, read_wells
+from geolevee.inputs.tables import foundations
+from geolevee.inputs.tables.gradations import read_gradations
+from geolevee.inputs.tables.wells import read_costs, read_wells
 from geolevee.project import settings
 from geolevee.project.model import Project
 

@@ -12,7 +12,7 @@ from geolevee.conditions.fields import Field
 from geolevee.conditions.registry import CONDITIONS, QUANTITIES
 from geolevee.conditions.tracks import Track
 from geolevee.errors import InputError, quoted, suggest
-from geolevee.inputs.table import Table
+from geolevee.inputs.tables.table import Table
 from geolevee.project.model import Project
 from geolevee.stationing.notation import split_range
 from geolevee.stationing.stations import Stationing

@@ -9,8 +9,8 @@ import pandas as pd
 
 from geolevee.errors import InputError
 from geolevee.inputs import files
-from geolevee.inputs.headers import Schema
-from geolevee.inputs.table import Cells
+from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.table import Cells
 
 HEADER_WITHIN = 50  # rows
 INVISIBLE = " \t\u00a0\u200b\ufeff"

@@ -8,10 +8,10 @@ import shapely
 from geolevee.arrays import Floats
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import InputError, located
-from geolevee.inputs.condition_tables import add_ranges
-from geolevee.inputs.table import Table
+from geolevee.ground.cover import toe_offset
+from geolevee.inputs.tables.conditions import add_ranges
+from geolevee.inputs.tables.table import Table
 from geolevee.project.model import Project
-from geolevee.seepage.section import Section
 from geolevee.stationing import grids
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.stations import join_ranges
@@ -44,7 +44,7 @@ def add_polygons(project: Project, table: Table, along: str) -> None:
     offsets: Any = (0.0, 0.0)
     if along == "toe":
         offsets = [
-            project.landside_sign * Section.at(project, project.cases[0].name, at, edges[:-1]).toe_offset
+            project.landside_sign * toe_offset(project.conditions.at(project.cases[0].name, at, edges[:-1]))
             for at in (edges[:-1], edges[1:])
         ]
         if np.isnan(offsets[0]).any():

@@ -6,13 +6,13 @@ import numpy as np
 import shapely
 
 from geolevee.errors import InputError, quoted, suggest
-from geolevee.inputs import features
-from geolevee.inputs.drawing import Drawing
-from geolevee.inputs.features import attribute_text
+from geolevee.inputs import gis_layers
+from geolevee.inputs.gis_layers import attribute_text
+from geolevee.inputs.lines.drawing import Drawing
 from geolevee.stationing.curves import Chain
 
 
-def selected(layer: features.Features, name: str | None, where: dict[str, Any]) -> features.Features:
+def selected(layer: gis_layers.Features, name: str | None, where: dict[str, Any]) -> gis_layers.Features:
     for attribute, wanted in where.items():
         known = {key.lower(): key for record in layer.attributes for key in record}
         if attribute.lower() not in known:
@@ -39,12 +39,14 @@ def selected(layer: features.Features, name: str | None, where: dict[str, Any]) 
     return layer.take([name in values for values in texts])
 
 
-def drawing_of(layer: features.Features, measure_fields: list[str] | None) -> Drawing:
+def drawing_of(layer: gis_layers.Features, measure_fields: list[str] | None) -> Drawing:
     pieces = []
     for shape, record in zip(layer.shapes, layer.attributes, strict=True):
         parts = shapely.get_parts(shape)
         for part in (
-            shapely.get_exterior_ring(parts) if shapely.get_dimensions(shape) == features.POLYGONS else parts
+            shapely.get_exterior_ring(parts)
+            if shapely.get_dimensions(shape) == gis_layers.POLYGONS
+            else parts
         ):
             vertices = shapely.get_coordinates(part, include_m=True)
             measures = vertices[:, 2].copy()

@@ -8,7 +8,7 @@ import shapely
 from geolevee.arrays import Floats
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, located
-from geolevee.inputs.table import Table
+from geolevee.inputs.tables.table import Table
 from geolevee.project.model import Project
 from geolevee.stationing import grids
 from geolevee.stationing.curves import Points

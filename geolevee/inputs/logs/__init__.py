@@ -1,0 +1,1 @@
+"""Borings and their logs."""

@@ -1,0 +1,1 @@
+"""What covers an area."""

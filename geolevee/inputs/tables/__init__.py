@@ -1,0 +1,1 @@
+"""Tables: from cells as people type them to typed columns, and each kind of table."""
