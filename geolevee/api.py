@@ -17,6 +17,7 @@ from geolevee.ground.stratigraphy import exploration_gaps
 from geolevee.inputs.tables.wells import read_wells
 from geolevee.layout import schedule
 from geolevee.planview.check import Check, check
+from geolevee.project.account import Column, Part
 from geolevee.project.model import Well
 from geolevee.reliability.risk import Risk
 from geolevee.seepage.evaluation import evaluate
@@ -65,6 +66,14 @@ class Levee:
         if project.filter:
             design_filter(project)
         return self.warnings
+
+    def columns(self) -> pd.DataFrame:
+        """How each column of each table was read. ``read_as`` is None for one that is in no calculation."""
+        return pd.DataFrame(self._project.account.columns, columns=Column._fields, dtype=object)
+
+    def parts(self) -> pd.DataFrame:
+        """The sheets, rows, layers, features, entities and groups that were chosen or left out."""
+        return pd.DataFrame(self._project.account.parts, columns=Part._fields, dtype=object)
 
     def query(
         self,
@@ -336,9 +345,11 @@ class Levee:
         if wells is None:
             return self._study(depth, optimize, rule)
         if isinstance(wells, str | PathLike):
+            reader = places.reader_for(project)
             with project.findings.collect():
-                given = read_wells(places.reader_for(project), project, str(wells))
+                given = read_wells(reader, project, str(wells))
             project.findings.raise_errors()
+            reader.ledger.close(project.vertical_datum)
         else:
             given = [
                 Well(float(measure), name=f"W-{k}") for k, measure in enumerate(self._measures(wells), 1)

@@ -23,10 +23,21 @@ class Findings:
     def __init__(self) -> None:
         self.errors: list[str] = []
         self.warnings: list[str] = []
+        self.cautions: list[str] = []  # the warnings that a pass leans on, which the verdict repeats
+        self._unlisted: set[str] = set()
 
     def error(self, message: str) -> None:
-        if not self.full and message not in self.errors:
+        if message in self.errors:
+            return
+        if self.full:
+            self._unlisted.add(message)
+        else:
             self.errors.append(message)
+
+    def caution(self, message: str) -> None:
+        self.warn(message)
+        if message not in self.cautions:
+            self.cautions.append(message)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -48,8 +59,9 @@ class Findings:
                 self.error(problem)
 
     def raise_errors(self) -> None:
-        errors, more = self.errors, ["There may be more: mend these first."] * self.full
-        self.errors = []
+        count = f"And {len(self._unlisted)} more, at least" if self._unlisted else "There may be more"
+        errors, more = self.errors, [f"{count}: mend these first."] * self.full
+        self.errors, self._unlisted = [], set()
         if errors:
             raise InputError(*errors, *more)
 
@@ -82,7 +94,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return f"Did you mean {close[0]!r}?"
     if not names:
         return "There is none to choose from."
-    return "Use one of: " + ", ".join(names[:30]) + (", ..." if len(names) > 30 else ".")
+    return f"Use one of: {listed(names, 30)}."
 
 
 def listed(names: Iterable[object], most: int = 8) -> str:

@@ -11,10 +11,23 @@ Dimension = Literal[
 ]
 
 FOOT = 0.3048
+SURVEY_FOOT = 1200 / 3937  # it differs from the other foot only over the length of a coordinate
+SURVEY_FEET = (
+    "usft",
+    "ftus",
+    "us-ft",
+    "sft",
+    "usfeet",
+    "ussurveyft",
+    "ussurveyfeet",
+    "ussurveyfoot",
+    "surveyft",
+)
+INTERNATIONAL_FEET = ("ift", "intft", "intlft", "internationalft", "internationalfeet")
 _DAY = 86400.0
 _POUND = 4.4482216152605e-3  # kN
 _LENGTHS = {
-    **dict.fromkeys(["ft", "feet", "foot", "'", "usft", "ftus", "us-ft"], FOOT),
+    **dict.fromkeys(["ft", "feet", "foot", "'", *SURVEY_FEET, *INTERNATIONAL_FEET], FOOT),
     **dict.fromkeys(["in", "inch", "inches", '"'], 0.0254),
     **dict.fromkeys(["m", "meter", "meters", "metre", "metres"], 1.0),
     "cm": 0.01,
@@ -26,12 +39,17 @@ _IN_SI: dict[Dimension, dict[str, float]] = {
     "grain size": {"mm": 0.001, "um": 1e-6, "micron": 1e-6, **_LENGTHS},
     "conductivity": {
         "fpd": FOOT / _DAY,
+        "cmps": 0.01,
         "fpm": FOOT / 60,
         **{
             f"{a}/{b}": _LENGTHS[a] / _TIMES[b] for a in ("ft", "feet", "in", "m", "cm", "mm") for b in _TIMES
         },
     },
-    "unit weight": {"pcf": _POUND / FOOT**3, "lb/ft3": _POUND / FOOT**3, "kn/m3": 1.0},
+    "unit weight": {
+        "pcf": _POUND / FOOT**3,
+        **dict.fromkeys(["lb/ft3", "lbs/ft3", "lbf/ft3"], _POUND / FOOT**3),
+        "kn/m3": 1.0,
+    },
     "stress": {
         "psf": _POUND / FOOT**2,
         "lb/ft2": _POUND / FOOT**2,
@@ -55,16 +73,37 @@ _EXAMPLES: dict[Dimension, str] = {
     "money": "a plain amount",
     "number": "a plain number or %",
 }
-_DATUM = re.compile(r"[,;]?\s*\b(navd\s?(19)?88|ngvd\s?(19)?29|a?msl|aod|nap|bgs|bgl)\b")
+_DATUM = re.compile(r"[,;-]?\s*\b(navd[ -]?(19)?(88)?|ngvd[ -]?(19)?(29)?|a?msl|aod|nap|bgs|bgl)\b")
+_RAISED = str.maketrans("⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹−–", "-+0123456789--")  # noqa: RUF001
+SCALE = re.compile(
+    r"(?:(?:(?<![a-z])x|[×*·])\s*10\s*\^?|(?<![\w.])10\s*(?:\^|(?=[-−–⁻]))|(?:(?<![a-z])x\s*)?(?<![\d.])1(?:\.0+)?e|(?<![\w.])e(?=-))"  # noqa: RUF001
+    r"\s*(?P<power>[-+−–⁻]?[0-9⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2})(?![\w.])",  # noqa: RUF001
+    re.IGNORECASE,
+)
 
 
-def _spelling(unit: str) -> str:
-    plain = _DATUM.sub("", unit.lower()).replace(" per ", "/")
-    return plain.translate(str.maketrans("³²µμ’″", "32uu'\"", " ^."))  # noqa: RUF001
+def power_of_ten(found: re.Match[str]) -> int:
+    return int(found["power"].translate(_RAISED))
 
 
-def is_unit(text: str) -> bool:
-    return any(_spelling(text) in known for known in _IN_SI.values())
+def spelling(unit: str) -> str:
+    """Without its scale, its datum and its punctuation."""
+    plain = _DATUM.sub("", SCALE.sub("", unit).lower()).replace(" per ", "/")
+    return plain.translate(str.maketrans("³²µμ’″", "32uu'\"", " ^.,"))  # noqa: RUF001
+
+
+def datum_in(text: str) -> str | None:
+    """
+    >>> datum_in("ft, NGVD 1929"), datum_in("ft bgs")
+    ('NGVD29', None)
+    """
+    return next((name for name in ("NAVD88", "NGVD29") if name[:4] in text.upper()), None)
+
+
+def is_unit(text: str, dimension: Dimension | None = None) -> bool:
+    if not spelling(text):
+        return bool(text.strip(" ^.,"))  # a scale or a datum alone
+    return any(spelling(text) in known for kind, known in _IN_SI.items() if dimension in (None, kind))
 
 
 @dataclass(frozen=True)
@@ -104,12 +143,19 @@ class Units:
         >>> round(FEET.factor("cm/s", "conductivity"), 1)
         2834.6
         """
-        known, spelling = _IN_SI[dimension], _spelling(unit)
-        if not spelling:
-            return 1.0
-        if spelling not in known:
+        known, name, scale = _IN_SI[dimension], spelling(unit), 1.0
+        if found := SCALE.search(unit):
+            if (power := power_of_ten(found)) > 0:
+                raise InputError(
+                    f"{quoted(unit)} could mean that the values were multiplied by it, or are to be. Write "
+                    f"the scale as x10-{power}, or give the values in full."
+                )
+            scale = 10.0**power
+        if not name:
+            return scale
+        if name not in known:
             raise InputError(f"{quoted(unit)} is not a unit of {dimension}. Use {_EXAMPLES[dimension]}.")
-        return known[spelling] / known.get(_spelling(self.label(dimension)), 1.0)
+        return scale * known[name] / known.get(spelling(self.label(dimension)), 1.0)
 
 
 FEET = Units("ft", FOOT, "ft/day", "pcf", "psf", "lb", "gpm", 1728 / 231 / 1440, 62.4, 2, 2, 1.0)

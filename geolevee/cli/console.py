@@ -28,8 +28,7 @@ def listen() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # an old Windows console lacks many letters
     log.handlers = [_Warnings()]
-    for library in ("python_ags4", "ezdxf"):  # what they log, we report in our own words
-        logging.getLogger(library).addHandler(logging.NullHandler())
+    logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # what it logs, we report in our own words
     due = time.monotonic() + _QUIET_SECONDS
 
     def show(task: str, done: int, total: int) -> None:

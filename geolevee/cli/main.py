@@ -49,14 +49,17 @@ def init(folder: Path, example: str | None) -> None:
 
 @main.command()
 @options.project
+@options.show("warnings", "columns", "parts")
 @options.form
-def validate(project: str, form: str) -> None:
+def validate(project: str, show: str, form: str) -> None:
     """List every problem in a project."""
     import pandas as pd
 
     levee = geolevee.load(project)
     warnings = levee.validate()
-    if form == "table":
+    if show != "warnings":
+        console.print_records(getattr(levee, show)(), form, levee.units)
+    elif form == "table":
         click.echo(f"{levee.name}: no errors, {len(warnings)} warning(s).")
     else:
         console.print_records(pd.DataFrame({"warning": warnings}), form, levee.units)

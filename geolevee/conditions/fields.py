@@ -24,6 +24,7 @@ class Field:
     choices: tuple[str, ...] = ()
     synonyms: Mapping[str, str] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
+    typed: tuple[str, ...] = ()  # looser headers: they give way to the name and the aliases
     required: bool = False
     many: bool = False  # a list of values
     difference: bool = False  # between two values of its kind, such as a standard deviation

@@ -4,8 +4,8 @@ import copy
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property, partial, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +29,16 @@ class Segments:
         return len(self.starts)
 
 
+class Withheld(NamedTuple):
+    """Ordered ranges over which a table says that it has no value."""
+
+    name: str
+    case: str | None
+    starts: Floats
+    ends: Floats
+    unknown: bool  # False for N/A, which may mean that there is no such thing
+
+
 class Conditions:
     """Most specific wins: row for the case, case constant, row, borings, [conditions], default."""
 
@@ -36,6 +46,10 @@ class Conditions:
         self.stationing, self.project_file = stationing, project_file
         self.constants: dict[Key, Any] = {}
         self.rows: dict[Key, list[Track]] = defaultdict(list)  # as read
+        self.columns: list[
+            tuple[str, str, str | None, Track]
+        ] = []  # the same, with the place, condition and case
+        self.withheld: list[Withheld] = []
         self.from_borings: dict[str, Track] = {}  # its rows index boring_names
         self.boring_names: list[str] = []
         self.log_doubts: list[str] = []  # what the values of log_doubt stand for
@@ -69,6 +83,7 @@ class Conditions:
     def segments(self) -> Segments:
         line, tracks = self.stationing, [*self._tracks.values(), *self.from_borings.values()]
         edges = {id(edge): edge for track in tracks for edge in (track.starts, track.ends)}
+        edges |= {id(edge): edge for gap in self.withheld for edge in (gap.starts, gap.ends)}
         breaks = np.concatenate([[line.start, line.end], line.equation_measures, *edges.values()])
         breaks.sort(kind="stable")  # merges runs that are already in order
         breaks = breaks[
@@ -138,6 +153,21 @@ class Conditions:
                 found[name] = LABEL_SEPARATOR.join(places)
         return found
 
+    def overridden(self, cases: Sequence[str]) -> Iterator[tuple[str, str]]:
+        """The place of each column that holds nowhere in any of these cases, and what holds instead."""
+        for place, name, own, track in self.columns:
+            rivals = next((group for group in ALTERNATIVES if name in group), (name,))
+            outranked = any(key[0] in rivals and key[1] for key in (*self.constants, *self._tracks))
+            if own or name not in QUANTITIES or not outranked:
+                continue
+            starts = self.segments.starts[track.pieces(self.segments.starts, None)[1]]
+            found = (self._resolve(case, starts, starts) for case in cases)
+            if len(starts) and not any(
+                np.any((ranks[name] == _ROWS) & ~np.isnan(values[name])) for values, ranks in found
+            ):
+                sources = self.sources(cases[0], starts[0], starts[0])
+                yield place, next((sources[rival] for rival in rivals if rival in sources), "a case's N/A")
+
     def label_rows(self, name: str) -> Iterator[tuple[float, float, str, str]]:
         """Each row that gives this label, with the same row's note: start, end, text, note."""
         notes = {
@@ -192,6 +222,9 @@ class Conditions:
                 else:
                     values[name] = np.where(covered, layer.values(piece, measures), values[name])
                     ranks[name] = np.where(covered, rank, ranks[name])
+        values["withheld"] = _NOT_GIVEN
+        for gap in (gap for gap in self.withheld if gap.case in (None, case)):
+            _withhold(values, ranks, gap, probes, line_end)
         for group in ALTERNATIVES:
             for name in group:
                 _set_aside(values, ranks, name, [other for other in group if other != name])
@@ -232,7 +265,7 @@ class Conditions:
 
 _DEFAULTED = {name for name, condition in CONDITIONS.items() if condition.default is not None}
 _NOT_GIVEN = np.float64(np.nan)
-_BORINGS = 2  # their rank among the layers
+_BORINGS, _ROWS, _CASE_ROWS = 2, 3, 5  # their ranks among the layers
 
 
 def _thin_under_low_ground(values: Values, ranks: Values) -> None:
@@ -240,6 +273,23 @@ def _thin_under_low_ground(values: Values, ranks: Values) -> None:
     lost = np.fmax(values["logged_level"] - values["ground_elevation"], 0)
     for name in ("blanket_thickness", "uplift_thickness", "doubted_thickness"):
         values[name] = np.where(ranks[name] == _BORINGS, np.maximum(values[name] - lost, 0), values[name])
+
+
+def _withhold(values: Values, ranks: Values, gap: Withheld, probes: Floats, line_end: float | None) -> None:
+    """Nothing less specific stands in. Where it would have, or the value is unknown, there is no data."""
+    piece = np.maximum(np.searchsorted(gap.starts, probes, side="right") - 1, 0)
+    ends = gap.ends[piece]
+    covered = (probes >= gap.starts[piece]) & ((probes < ends) | ((probes == ends) & (ends == line_end)))
+    names = next((group for group in ALTERNATIVES if gap.name in group), (gap.name,))
+    best = reduce(np.maximum, (ranks[name] for name in names))
+    covered &= best < (_CASE_ROWS if gap.case else _ROWS)
+    values["withheld"] = np.where(covered & ((best > 0) | gap.unknown), 1.0, values["withheld"])
+    for name in names:
+        default = CONDITIONS[name].default
+        values[name] = np.where(
+            covered, np.nan if default is None else stored(CONDITIONS[name], default), values[name]
+        )
+        ranks[name] = np.where(covered, -1 if default is None else 0, ranks[name])
 
 
 def _end_where_told(values: Values, ranks: Values, side: str) -> None:

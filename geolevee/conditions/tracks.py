@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, Ints
-from geolevee.errors import MOST_PROBLEMS_LISTED, InputError
+from geolevee.errors import InputError
 
 LABEL_SEPARATOR = "; "
 _MOST_LABELS_AT_ONCE = 200
+_MOST_DISAGREEMENTS = 20
 
 
 @dataclass(frozen=True)
@@ -83,8 +84,10 @@ def combine(tracks: Sequence[Track], disagree: Callable[[Track, int, int, float,
     agree = np.ones(len(later), dtype=bool)
     for at in (low, high):
         agree &= np.isclose(track.values(earlier, at), track.values(later, at), rtol=1e-9, atol=0)
-    if len(wrong := np.flatnonzero(~agree)[:MOST_PROBLEMS_LISTED]):
-        raise InputError(*(disagree(track, earlier[k], later[k], low[k], high[k]) for k in wrong))
+    if len(wrong := np.flatnonzero(~agree)):
+        told = [disagree(track, earlier[k], later[k], low[k], high[k]) for k in wrong[:_MOST_DISAGREEMENTS]]
+        more = len(wrong) - len(told)
+        raise InputError(*told, *[f"And {more} more rows disagree in this way."] * bool(more))
     starts, first = track.starts.copy(), track.first.copy()
     starts[later], first[later] = high, track.values(later, high)
     return replace(track, starts=starts, first=first).take(starts < track.ends)

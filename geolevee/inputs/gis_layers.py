@@ -12,7 +12,7 @@ import shapely
 
 from geolevee.errors import Findings, InputError, quoted, suggest
 from geolevee.inputs import files
-from geolevee.inputs.tables.table import Cells
+from geolevee.inputs.tables.cells import Cells
 from geolevee.stationing.grids import LON_LAT
 
 SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".zip", ".kml", ".kmz")

@@ -14,6 +14,7 @@ from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import Findings, InputError, located, quoted, suggest
 from geolevee.ground.stratigraphy import derive_stratigraphy
 from geolevee.inputs import files, gis_layers, project_sections
+from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.lines.centerline import Centerline, read_centerline
 from geolevee.inputs.reader import Reader
 from geolevee.inputs.surfaces.polygons import add_polygons
@@ -21,6 +22,7 @@ from geolevee.inputs.tables import conditions as condition_tables
 from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.values import parse_flag
 from geolevee.project import settings
+from geolevee.project.account import Account
 from geolevee.project.model import Case, Project
 from geolevee.stationing.stations import Stationing
 from geolevee.units import UNIT_SYSTEMS
@@ -52,7 +54,9 @@ def read_project(location: str | PathLike[str]) -> Project:
     with located(path.name):
         document = _parse(files.decode(files.read_bytes(path), path.name, findings))
     unit_name = str(document.get("units", "")).strip().lower()
-    reader = Reader(path, UNIT_SYSTEMS.get(unit_name, UNIT_SYSTEMS["ft"]), findings, [path])
+    reader = Reader(
+        path, UNIT_SYSTEMS.get(unit_name, UNIT_SYSTEMS["ft"]), Ledger(findings, Account()), [path]
+    )
     document = reader.mapping(document, [*_KEYS, *project_sections.READERS], path.name)
     with findings.collect():
         if unit_name not in UNIT_SYSTEMS:
@@ -103,6 +107,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
         berm=reader.settings(settings.BermSettings, document.get("berm", {}), reader.at("berm")),
         findings=findings,
         input_files=reader.opened,
+        account=reader.ledger.account,
         vertical_datum=str(document["vertical_datum"]) if "vertical_datum" in document else None,
         alignment=alignment,
         alignment_note=note,
@@ -118,6 +123,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
                 read(reader, project, document)
     if findings.errors:
         return project
+    reader.ledger.close(project.vertical_datum)
     if not math.isfinite(line.end - line.start):
         _set_ends_from_data(project)
     if project.boring_settings and project.boring_settings.stratigraphy and project.has_line:
@@ -160,8 +166,9 @@ def _read_tables(reader: Reader, project: Project, entries: Any) -> None:
             options = reader.settings(
                 settings.TableSettings, entry if isinstance(entry, dict) else {"file": entry}, place
             )
+            renames = reader.renames(options.columns, condition_tables.COLUMNS, place)
             schema = Schema(
-                condition_tables.COLUMNS, reader.renames(options.columns, condition_tables.COLUMNS, place)
+                condition_tables.COLUMNS, renames, options.ignore, [case.name for case in project.cases]
             )
             tables = reader.tables(options.file, schema, options.sheet, gis_layers.POLYGONS)
             for name, header in schema.renames.items():
@@ -177,10 +184,7 @@ def _read_tables(reader: Reader, project: Project, entries: Any) -> None:
                     "boring" in map(str.lower, table.others)
                     or not any(f.name in table for f in condition_tables.RANGE)
                 ):
-                    reader.findings.warn(
-                        f"{table.source} is not read as conditions, as it has no stations or is a list of "
-                        "borings."
-                    )
+                    reader.ledger.set_aside(table, "it has no stations, or is a list of borings")
                 else:
                     with reader.findings.collect():
                         condition_tables.add_table(project, table)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from geolevee.conditions.fields import Field
 from geolevee.errors import Findings, InputError, located, quoted, suggest
 from geolevee.inputs import files, gis_layers
+from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.table import Table
 from geolevee.inputs.tables.text_files import read_sheets
@@ -31,10 +32,14 @@ def fields_of(section: Any) -> list[Field]:
 class Reader:
     path: Path  # of the project file
     units: Units
-    findings: Findings
+    ledger: Ledger
     opened: list[Path] = field(default_factory=list)
     line: Stationing | None = None  # until it is known, stations in settings stay text
     landside_sign: int | None = None
+
+    @property
+    def findings(self) -> Findings:
+        return self.ledger.findings
 
     def at(self, section: str) -> str:
         return f"{self.path.name} [{section}]"
@@ -48,6 +53,7 @@ class Reader:
             else [path]
         )
         self.opened += [part for part in parts if part not in self.opened and part.is_file()]
+        self.ledger.opened.append(path.name)
         return path
 
     def tables(
@@ -62,13 +68,19 @@ class Reader:
             if path.suffix.lower() in gis_layers.SUFFIXES:
                 found = [gis_layers.read_features(path, shapes, self.findings, sheet).cells(path.name)]
             else:
-                found = read_sheets(path, schema, self.findings, sheet)
-        return [Table(cells, schema, self.units, self.findings) for cells in found]
+                found = read_sheets(path, schema, self.ledger, sheet)
+        return [Table(cells, schema, self.units, self.ledger) for cells in found]
 
-    def table(self, name: str, fields: Sequence[Field], renames: Mapping[str, str] | None = None) -> Table:
+    def table(
+        self,
+        name: str,
+        fields: Sequence[Field],
+        renames: Mapping[str, str] | None = None,
+        ignore: Sequence[str] | None = None,
+    ) -> Table:
         """The one table in a file that has the required columns."""
         required = [field.name for field in fields if field.required]
-        tables = self.tables(name, Schema(fields, renames))
+        tables = self.tables(name, Schema(fields, renames, ignore))
         fitting = [table for table in tables if all(column in table for column in required)]
         if len(fitting) > 1:
             fitting.sort(key=lambda table: len(table.others) - len(table.columns))
@@ -79,7 +91,8 @@ class Reader:
                 )
         table = (fitting or tables)[0]
         table.require(*required)
-        table.warn_of_near_misses()
+        for other in (other for other in tables if other is not table):
+            self.ledger.set_aside(other, "another sheet fits better")
         return table
 
     def renames(self, given: Any, fields: Sequence[Field], place: str) -> dict[str, str]:

@@ -68,7 +68,9 @@ def schedule(project: Project, design: Design, flows: Floats, checked_flows: Flo
     pervious = np.fmin.reduce([intakes(section, wells).length for section in sections])
     ground = first_given(*(section.ground for section in sections))
     velocity = entrance_velocity(
-        checked_flows / units.flow_per_volume_a_day, pervious, siting.open_area(project)
+        checked_flows / units.flow_per_volume_a_day,
+        pervious,
+        siting.open_area(project, siting.builds_of(project, wells)),
     )
     velocity = np.where(checked_flows == 0, 0.0, velocity)
     limit = units.feet(GREATEST_ENTRANCE_VELOCITY)

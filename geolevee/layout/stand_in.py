@@ -125,7 +125,7 @@ class StandIn:
         mutual[np.diag_indices(len(site))] -= field.resistance
         from_nodes = aquifer.reading(points, self.radius)[0]
         at_points = (from_nodes @ drawdowns)[:, site] + field.under_blanket(points).toarray()
-        velocity = entrance_velocity(1.0, field.screen_length, siting.open_area(project))
+        velocity = entrance_velocity(1.0, field.screen_length, siting.open_area(project, field.build))
         return Response(
             field.build,
             np.where(field.working, aquifer.heads_without_wells[site] - field.level, -1.0),

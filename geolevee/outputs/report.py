@@ -217,6 +217,10 @@ def write_report(package: Package, layers: Layers | None, path: Path) -> None:
         if package.evaluation is None
         else _grid(project, views.cases_side_by_side(package.evaluation)),
         "settings": _settings(project),
+        "columns_read": _grid(
+            project, pd.DataFrame(project.account.columns, dtype=object).dropna(axis=1, how="all")
+        ),
+        "parts_read": _grid(project, pd.DataFrame(project.account.parts, dtype=object)),
         "checksums": list(_checksums(project)),
     }
     page = render(

@@ -19,10 +19,8 @@ GREATEST_ENTRANCE_VELOCITY = 0.1  # ft/s
 
 @dataclass(frozen=True)
 class WellBuild:
-    """What the wells of a system share."""
-
-    radius: float  # rw, effective
-    screen_diameter: float
+    radius: Numeric  # rw, effective
+    screen_diameter: Numeric
     entrance_loss: float
     metres: float  # in one unit of length
 
@@ -121,7 +119,7 @@ def largest_spacing(
     return np.where(unlimited, most, np.where(possible, low, np.nan))
 
 
-def entrance_velocity(flow: Numeric, screen_length: Numeric, open_area_per_length: float) -> Numeric:
+def entrance_velocity(flow: Numeric, screen_length: Numeric, open_area_per_length: Numeric) -> Numeric:
     """v = Q / (open area), in lengths a second."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.divide(flow / _SECONDS_A_DAY, screen_length * open_area_per_length)

@@ -34,6 +34,7 @@ class WellField:
     ) -> None:
         project, count = ground.project, len(wells)
         self.aquifer, self.build = aquifer, siting.build_of(project)
+        self._own_build = siting.builds_of(project, wells)
         self.site = np.arange(count) if site is None else site
         unsided = [replace(well, segment=-1) for well in wells]
         section = siting.sections_at(project, ground.case, unsided)
@@ -58,7 +59,8 @@ class WellField:
         # is still as long as it is: the thickness in which that share has this length gives its own loss.
         to_scale = self.screen_length * np.sqrt(section.values["aquifer_anisotropy"])
         to_scale = to_scale / (self.screen.bottom - self.screen.top)
-        own = convergence(self.build.radius, np.maximum(self.thickness, to_scale), self.screen)
+        own = convergence(self._own_build.radius, np.maximum(self.thickness, to_scale), self.screen)
+        own += np.log(self.build.radius / self._own_build.radius) / (2 * np.pi)
         own += where_working(clogging, 0.0)
         self.resistance = aquifer.site_resistance(self.build.radius)[self.site] + own / self.transmissivity
         self.settled = project.units.feet(_SETTLED)
@@ -136,7 +138,7 @@ class WellField:
         flows = np.zeros(count) if guess is None else guess * usable
         flowing = usable & self.working & (driving > 0)
         for round_ in range(_MOST_ROUNDS):
-            losses = self.build.pipe_losses(flows, self.depth)
+            losses = self._own_build.pipe_losses(flows, self.depth)
             surplus = driving - drawdown(flows) - losses
             if round_:
                 flowing = np.where(flowing, flows > 0, usable & self.working & (surplus > self.settled))

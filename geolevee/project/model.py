@@ -9,6 +9,7 @@ from geolevee.arrays import Floats, Numeric
 from geolevee.conditions.overlay import Conditions
 from geolevee.errors import Findings, InputError, quoted, suggest
 from geolevee.project import settings
+from geolevee.project.account import Account
 from geolevee.stationing.alignment import Alignment
 from geolevee.stationing.stations import Stationing
 from geolevee.units import Units
@@ -73,6 +74,9 @@ class Well:
     segment: int = -1  # whose conditions it takes, where it stands on the end of a run
     screen_top: float = math.nan  # depths; NaN: as a new well is screened
     screen_bottom: float = math.nan
+    outlet_elevation: float = math.nan  # NaN: the project's, as for the next two
+    radius: float = math.nan
+    screen_diameter: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -94,6 +98,7 @@ class Project:
     berm: settings.BermSettings
     findings: Findings
     input_files: list[Path]
+    account: Account
     vertical_datum: str | None = None
     alignment: Alignment | None = None
     alignment_note: str = ""  # what the file says of its own origin

@@ -57,6 +57,7 @@ class TableSettings:
     file: str = key("text", "CSV, TSV, XLSX, or a GIS polygon layer", required=True)
     sheet: str | None = key("text", "One sheet or layer; every sheet with stations if not given")
     columns: dict[str, Any] | None = key("other", 'Our names to the file\'s: `{ geomorphic_unit = "UNIT" }`')
+    ignore: list[str] | None = key("text", "Columns that are unused on purpose; `*` is a wildcard", many=True)
     along: str = key(
         "choice", "The line that polygons are cut by", "centerline", choices=("centerline", "toe")
     )
@@ -121,6 +122,8 @@ class WellSettings:
         "text",
         "Table or point layer of wells to keep: `station` or coordinates, `offset`, `depth`, `efficiency`",
     )
+    columns: dict[str, Any] | None = key("other", "Our names to those of a file of wells")
+    ignore: list[str] | None = key("text", "Its columns that are unused on purpose", many=True)
     no_drill: list[tuple[float, float]] | None = key(
         "range", 'Where no new well may go: `["548+00 to 548+60"]`', many=True
     )
@@ -133,7 +136,10 @@ class BoringSettings:
         "text", "Table of `boring`, `top_depth`, `bottom_depth`, `material`; not needed with AGS4"
     )
     columns: dict[str, Any] | None = key("other", 'Our names to the files\': `{ boring = "LocationID" }`')
-    crs: str | None = key("text", "System of the `x` and `y` columns; the working one if not given")
+    ignore: list[str] | None = key("text", "Their columns that are unused on purpose", many=True)
+    crs: str | None = key(
+        "text", "System of the `x` and `y` columns, the working one if not given; or of `lon` and `lat`"
+    )
     units: str | None = key("choice", "Of depths and elevations whose headers name none", choices=("ft", "m"))
     stratigraphy: str | None = key(
         "choice", "Derive conditions from the borings", choices=("nearest", "linear")
@@ -216,6 +222,7 @@ class SptSettings:
         "text", "Table of `boring`, `depth`, `blows`, `water_depth`, `material`", required=True
     )
     columns: dict[str, Any] | None = key("other", "Our names to the file's")
+    ignore: list[str] | None = key("text", "Its columns that are unused on purpose", many=True)
     moist_unit_weight: float | None = key("unit weight", "115 pcf if not given")
     unit_weight: float | None = key("unit weight", "Saturated; 120 pcf if not given")
     friction_correlation: str = key("choice", "For sands", "peck", choices=("peck", "hatanaka-uchida"))

@@ -2,9 +2,12 @@
 
 import numpy as np
 
+from geolevee.conditions.plausibility import implausible
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
 
+_HIGHEST_FLOOD = 60.0  # feet above the ground
+_MOST_SEGMENTS_TRIED = 50_000
 _AGREEMENT = 0.02  # two ways of giving one quantity may differ by this share, for rounding
 
 
@@ -12,6 +15,13 @@ def check_consistency(project: Project) -> None:
     """Adds an error for each kind of contradiction, at the first segment that shows it."""
     conditions, segments = project.conditions, project.conditions.segments
     _check_far_criterion(project)
+    _check_levels(project)
+    for text in implausible(conditions):
+        project.findings.caution(text)
+    for place, instead in conditions.overridden([case.name for case in project.design_cases]):
+        project.findings.caution(
+            f"{place} is not used in any design case, as {instead} overrides it. Remove one of them."
+        )
     for name in ("ditch_offset", "ditch_width"):
         if conditions.given(name) and not conditions.given("ditch_depth"):
             project.findings.warn(f"{name} has no effect without ditch_depth.")
@@ -37,6 +47,26 @@ def check_consistency(project: Project) -> None:
                 project.findings.error(
                     f"{one} ({sources[one]}) and {other} ({sources[other]}) disagree from "
                     f"{project.stationing.span(start, end)}. {remedy}"
+                )
+
+
+def _check_levels(project: Project) -> None:
+    """A flood far above the ground, or under it, points to a level in another unit or datum."""
+    starts, ends = project.conditions.segments.starts, project.conditions.segments.ends
+    step = max(len(starts) // _MOST_SEGMENTS_TRIED, 1)
+    starts, ends, highest = starts[::step], ends[::step], project.units.feet(_HIGHEST_FLOOD)
+    for case in project.design_cases:
+        section = Section.at(project, case.name, starts, starts)
+        rise = np.broadcast_to(section.water - section.ground, len(starts))
+        for odd, words in (
+            (rise > highest, f"over {highest:.3g} {project.units.length} above"),
+            (rise <= 0, "not above"),
+        ):
+            if odd.any():
+                project.findings.caution(
+                    f"{case.name}: the flood is {words} the landside ground at "
+                    f"{project.stationing.spans(starts[odd], ends[odd])}. Check that both are elevations, "
+                    "in one unit and datum."
                 )
 
 

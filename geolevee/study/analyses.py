@@ -125,6 +125,7 @@ class Study:
         project, design = self.project, self.design
         checked = schedule.plan_view_flows(design.wells, self.check)
         flows = schedule.line_flows(project, design.wells) if self.follows_rule else checked
+        flows = np.where([well.existing for well in design.wells], checked, flows)  # each has its own build
         table = schedule.schedule(project, design, flows, checked)
         return table.assign(layout=f"{RULE}, unproved" if self.method == RULE else self.method)
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from geolevee.arrays import Floats
 from geolevee.errors import InputError
+from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.reader import Reader
 from geolevee.inputs.tables.positions import POSITION, positions, require_position
 from geolevee.project.model import Case, Project
@@ -23,7 +24,14 @@ from geolevee.wells import siting
 def reader_for(project: Project) -> Reader:
     """For what a command is given beside the project: values, and files named from the current folder."""
     sign = project.stated_landside_sign
-    return Reader(Path(), project.units, project.findings, project.input_files, project.stationing, sign)
+    return Reader(
+        Path(),
+        project.units,
+        Ledger(project.findings, project.account),
+        project.input_files,
+        project.stationing,
+        sign,
+    )
 
 
 def point_columns(project: Project, points: Points) -> dict[str, Floats]:

@@ -1,6 +1,7 @@
 """The ground that a well stands in, and how it is built there."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -27,9 +28,21 @@ def build_of(project: Project) -> WellBuild:
     return WellBuild(wells.radius, diameter, wells.entrance_loss, project.units.metres)
 
 
-def open_area(project: Project) -> float:
+def builds_of(project: Project, wells: Sequence[Well]) -> WellBuild:
+    """Each well's own. A narrower screen has as thick a pack; a wider one earns no more radius."""
+    shared = build_of(project)
+    diameter = first_given(column(wells, "screen_diameter"), shared.screen_diameter)
+    packed = shared.radius - np.maximum(shared.screen_diameter - diameter, 0) / 2
+    radius = first_given(column(wells, "radius"), packed)
+    own = ~np.isnan(column(wells, "screen_diameter"))
+    return replace(
+        shared, radius=radius, screen_diameter=np.where(own, diameter, np.minimum(diameter, 2 * radius))
+    )
+
+
+def open_area(project: Project, build: WellBuild) -> Numeric:
     """Of each unit length of screen."""
-    return np.pi * build_of(project).screen_diameter * project.require_wells().screen_open_area
+    return np.pi * build.screen_diameter * project.require_wells().screen_open_area
 
 
 def column(wells: Sequence[Well], name: str) -> Floats:
@@ -72,7 +85,8 @@ def discharge_elevations(project: Project, case: str, wells: Sequence[Well]) -> 
     """The same as elevations. A well on the very end of a ditch can still drain into it."""
     settings, measures = project.require_wells(), column(wells, "measure")
     section = sections_at(project, case, wells)
-    outlets = np.broadcast_to(section.ground - _outlet_depth(section), len(wells))
+    own = np.maximum(column(wells, "outlet_elevation"), section.ground - section.blanket_thickness)
+    outlets = np.broadcast_to(first_given(own, section.ground - _outlet_depth(section)), len(wells))
     if settings.pumped:
         return outlets
     starts = project.conditions.segments.starts

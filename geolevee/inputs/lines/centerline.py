@@ -15,9 +15,10 @@ from geolevee.inputs.lines.dxf import read_dxf
 from geolevee.inputs.lines.gis import drawing_of, selected
 from geolevee.inputs.lines.landxml import read_landxml
 from geolevee.inputs.reader import Reader
+from geolevee.inputs.tables.cells import Cells
 from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.positions import COORDINATES, coordinates
-from geolevee.inputs.tables.table import Cells, Table
+from geolevee.inputs.tables.table import Table
 from geolevee.project.settings import AlignmentSettings
 from geolevee.stationing import grids
 from geolevee.stationing.alignment import Alignment
@@ -243,7 +244,7 @@ def _fitted_to_control(reader: Reader, drawn: Alignment, given: Any, equations: 
             Cells(place, names, columns, np.arange(len(records)) + 1),
             Schema(_VERTICES),
             reader.units,
-            reader.findings,
+            reader.ledger,
         )
     table.require("station")
     measures, points = (

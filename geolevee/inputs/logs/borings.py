@@ -1,22 +1,20 @@
 """[borings] and [materials]: locations and logs, from tables, point layers or AGS4."""
 
 import fnmatch
-import io
 import math
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geolevee.conditions.fields import Field
-from geolevee.errors import InputError, listed, located, quoted, suggest
-from geolevee.inputs import files
+from geolevee.errors import InputError, listed, quoted, suggest
+from geolevee.inputs.logs.ags import AgsFile, Group
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.positions import POSITION, positions
-from geolevee.inputs.tables.table import Cells, Table
+from geolevee.inputs.tables.table import Table
 from geolevee.project.model import Boring, Layer, Project
 from geolevee.project.settings import BoringSettings, Material
 
@@ -35,6 +33,7 @@ BORING = Field(
         "point_id",
     ),
 )
+_INCLINATION = Field("inclination", "angle", least=5, most=90)  # down from the horizontal
 _LOCATIONS = (
     BORING,
     *POSITION,
@@ -42,9 +41,11 @@ _LOCATIONS = (
         "ground_elevation",
         "length",
         aliases=("elevation", "collar_elevation", "surface_elevation", "ground_surface_elevation"),
+        typed=("gse", "top of hole elevation"),
     ),
     Field("excavation_elevation", "length", aliases=("invert_elevation", "channel_bottom_elevation")),
     Field("tailwater_elevation", "length"),
+    _INCLINATION,
 )
 _LAYERS = (
     BORING,
@@ -52,16 +53,36 @@ _LAYERS = (
     Field("bottom_depth", "length", least=0, aliases=("to", "to_depth", "bottom", "base", "base_depth")),
     Field("material", "text", aliases=("lithology", "uscs", "soil")),
 )
-_AGS_LOCATIONS = {"boring": "LOCA_ID", "x": "LOCA_NATE", "y": "LOCA_NATN", "ground_elevation": "LOCA_GL"}
+_AGS_LOCATIONS = {
+    "boring": "LOCA_ID",
+    "x": "LOCA_NATE",
+    "y": "LOCA_NATN",
+    "lon": "LOCA_LON",
+    "lat": "LOCA_LAT",
+    "ground_elevation": "LOCA_GL",
+}
+_COURSE = (*_LAYERS[:3], _INCLINATION)
+_AGS_COURSE = {
+    "boring": "LOCA_ID",
+    "top_depth": "HORN_TOP",
+    "bottom_depth": "HORN_BASE",
+    "inclination": "HORN_INCL",
+}
 _AGS_LAYERS = {"boring": "LOCA_ID", "top_depth": "GEOL_TOP", "bottom_depth": "GEOL_BASE"}
 _AGS_MATERIALS = ("GEOL_GEOL", "GEOL_LEG", "GEOL_DESC")
+
+
+class Stretch(NamedTuple):
+    top: float  # along the hole
+    bottom: float
+    inclination: float
 
 
 def read_borings(
     reader: Reader, project: Project, settings: BoringSettings, materials: dict[str, Material]
 ) -> list[Boring]:
     renames = reader.renames(settings.columns, (*_LOCATIONS, *_LAYERS), reader.at("borings"))
-    table = _table(reader, settings.locations, "LOCA", renames)
+    table = _table(reader, settings.locations, "LOCA", renames, settings.ignore)
     unit = settings.units or ""
     names, where = table.texts("boring"), positions(table, project, settings.crs)
     elevations = [
@@ -83,58 +104,65 @@ def read_borings(
     logs = settings.layers or (
         settings.locations if settings.locations.lower().endswith((".ags", ".xlsx")) else None
     )
-    layers = _logs(_table(reader, logs, "GEOL", renames), unit, borings, materials) if logs else {}
-    return [replace(boring, layers=tuple(layers.get(name, ()))) for name, boring in borings.items()]
-
-
-def _table(reader: Reader, name: str, group: str, renames: dict[str, str]) -> Table:
-    fields: tuple[Field, ...] = _LOCATIONS if group == "LOCA" else _LAYERS
-    if name.lower().endswith(".ags"):
-        return _ags_group(reader, name, group, renames)
-    if group == "LOCA":
-        fields = (replace(BORING, aliases=(*BORING.aliases, "name")), *fields[1:])
-    return reader.table(name, fields, renames)
-
-
-def _ags_group(reader: Reader, name: str, group: str, renames: dict[str, str]) -> Table:
-    from python_ags4 import AGS4
-
-    path = reader.file(name)
-    with located(path.name):
-        text = files.decode(files.read_bytes(path), path.name, reader.findings)
-        files.refuse_over(text.count("\n"), files.MOST_ROWS, "rows")
-        if text.lstrip().startswith('"**'):
-            raise InputError("it is AGS3. Convert it to AGS4.")
-        with files.unreadable_as("AGS4"):
-            groups = AGS4.AGS4_to_dict(io.StringIO(text), get_line_numbers=True)[0]
-        if not groups.get(group):
-            raise InputError(f"it has no {group} group. Export the locations and the strata.")
-    columns: dict[str, Any] = {
-        heading: np.array(cells, dtype=object) for heading, cells in groups[group].items()
-    }
-    data, units = columns["HEADING"] == "DATA", columns["HEADING"] == "UNIT"
-    chosen = dict(_AGS_LOCATIONS if group == "LOCA" else _AGS_LAYERS)
-    if group == "GEOL":
-        filled = {
-            heading: np.count_nonzero(columns[heading][data])
-            for heading in _AGS_MATERIALS
-            if heading in columns
-        }
-        chosen["material"] = max(filled, key=filled.__getitem__, default=_AGS_MATERIALS[0])
-    chosen |= {ours: heading for ours, heading in renames.items() if heading in columns}
-    chosen = {ours: heading for ours, heading in chosen.items() if heading in columns}
-    cells = [
-        np.array([cell.strip() or np.nan for cell in columns[heading][data]], dtype=object)
-        for heading in chosen.values()
+    layers = (
+        _logs(_table(reader, logs, "GEOL", renames, settings.ignore), unit, borings, materials)
+        if logs
+        else {}
+    )
+    courses = _courses(reader, settings, table)
+    return [
+        replace(boring, layers=tuple(_upright(layer, courses[name]) for layer in layers.get(name, ())))
+        for name, boring in borings.items()
     ]
-    fields = _LOCATIONS if group == "LOCA" else _LAYERS
-    source = Cells(path.name, list(chosen.values()), cells, columns["line_number"][data].astype(int))
-    table = Table(source, Schema(fields, chosen), reader.units, reader.findings)
-    table.column_units |= {
-        ours: columns[heading][units][0] for ours, heading in chosen.items() if units.any()
-    }
-    table.require(*(field.name for field in fields if field.required))
-    return table
+
+
+def _table(reader: Reader, name: str, group: str, renames: dict[str, str], ignore: list[str] | None) -> Table:
+    fields: tuple[Field, ...] = _LOCATIONS if group == "LOCA" else _LAYERS
+    if not name.lower().endswith(".ags"):
+        if group == "LOCA":
+            fields = (replace(BORING, aliases=(*BORING.aliases, "name")), *fields[1:])
+        return reader.table(name, fields, renames, ignore)
+    file = AgsFile(reader, name)
+    found, chosen = file.groups.get(group, Group()), dict(_AGS_LOCATIONS if group == "LOCA" else _AGS_LAYERS)
+    if group == "GEOL":
+        chosen["material"] = max(_AGS_MATERIALS, key=found.filled)
+    chosen |= {ours: heading for ours, heading in renames.items() if heading in found.headings}
+    return file.table(group, fields, chosen, ignore)
+
+
+def _courses(reader: Reader, settings: BoringSettings, locations: Table) -> dict[str, list[Stretch]]:
+    """Each hole that is not upright, from its `inclination` or from the AGS4 group HORN."""
+    courses: dict[str, list[Stretch]] = defaultdict(list)
+    for name, angle in zip(locations.texts("boring"), locations.numbers("inclination"), strict=True):
+        courses[name].append(Stretch(0.0, math.inf, angle))
+    if (
+        settings.locations.lower().endswith(".ags")
+        and "HORN" in (file := AgsFile(reader, settings.locations)).groups
+    ):
+        table = file.table("HORN", _COURSE, _AGS_COURSE, settings.ignore)
+        depths = (table.numbers(f"{end}_depth", settings.units or "") for end in ("top", "bottom"))
+        for name, top, bottom, angle in zip(
+            table.texts("boring"), *depths, table.numbers("inclination"), strict=True
+        ):
+            courses[name].append(Stretch(top, np.nan_to_num(bottom, nan=np.inf), angle))
+    courses = {name: [one for one in course if one.inclination < 90] for name, course in courses.items()}
+    if inclined := [name for name, course in courses.items() if course]:
+        reader.findings.caution(
+            f"{locations.source}: the depths of these inclined holes are made vertical, and their logs are "
+            f"placed at their collars: {listed(inclined)}."
+        )
+    return courses
+
+
+def _upright(layer: Layer, course: list[Stretch]) -> Layer:
+    def vertical(depth: float) -> float:
+        lost, reached = 0.0, 0.0
+        for top, bottom, angle in sorted(course):
+            top, reached = max(top, reached), max(bottom, reached)
+            lost += max(min(depth, bottom) - top, 0) * (1 - math.sin(math.radians(angle)))
+        return depth - lost if math.isfinite(depth) else depth
+
+    return replace(layer, top=vertical(layer.top), bottom=vertical(layer.bottom))
 
 
 def _material_named(logged: str, materials: dict[str, Material]) -> str:

@@ -22,7 +22,7 @@ _UNIT_ATTRIBUTES = ("unit", "name", "symbol", "label", "ptype")  # what geologic
 def add_polygons(project: Project, table: Table, along: str) -> None:
     """Cuts the centerline, or the landside toe, into the ranges that lie in each polygon."""
     alignment, line = project.require_alignment(), project.stationing
-    if not any(name in CONDITIONS for name in table.columns if name != "note"):
+    if not any(field.name in CONDITIONS for name, field in table.fields.items() if name != "note"):
         unit = next(
             (other for name in _UNIT_ATTRIBUTES for other in table.others if other.lower() == name), None
         )
@@ -32,8 +32,7 @@ def add_polygons(project: Project, table: Table, along: str) -> None:
                 f"{', '.join(table.others)} names the unit: "
                 f'{{ file = "{table.source}", columns = {{ geomorphic_unit = "..." }} }}.'
             )
-        table.columns["geomorphic_unit"] = table.columns.pop(unit)
-        table.others.remove(unit)
+        table.read_as(unit, CONDITIONS["geomorphic_unit"])
 
     def on_grid(xy: Floats) -> Floats:
         return as_xy(grids.reproject(xy[:, 0] + 1j * xy[:, 1], table.cells.crs, alignment.crs))
@@ -71,8 +70,12 @@ def add_polygons(project: Project, table: Table, along: str) -> None:
         np.where(cuts > line.end - line.tolerance, line.end, cuts),
     )
     crossed = [(index, *join_ranges(*cuts[:, polygon == index])) for index in np.unique(polygon)]
+    table.ledger.unused(
+        table.source, "features", np.delete(table.rows, np.unique(polygon)), "they do not touch the line"
+    )
     if not crossed:
-        project.findings.warn(f"{table.source}: no polygon touches the line. Check its coordinate system.")
+        table.excused |= dict.fromkeys(table.headers, "no polygon touches the line")
+        project.findings.caution(f"{table.source}: no polygon touches the line. Check its coordinate system.")
         return
     rows = np.concatenate([np.full(len(starts), index) for index, starts, _ in crossed])
     add_ranges(project, table, rows, *(np.concatenate([one[k] for one in crossed]) for k in (1, 2)))

@@ -1,35 +1,35 @@
-"""From rows as a file holds them to cells: the header row found, blanks trimmed and dropped."""
+"""A table as its file holds it, with blanks trimmed and dropped."""
 
-import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geolevee.errors import InputError
-from geolevee.inputs import files
-from geolevee.inputs.tables.headers import Schema
-from geolevee.inputs.tables.table import Cells
+from geolevee.arrays import Ints
+from geolevee.inputs.tables.values import DecimalMark
 
-HEADER_WITHIN = 50  # rows
 INVISIBLE = " \t\u00a0\u200b\ufeff"
 
 
-def header_row(rows: Iterable[Sequence[Any]], schema: Schema) -> tuple[int, int]:
-    """How many of our names the likeliest header row holds, and its index."""
-    counts = [
-        len({schema.match(cell).name for cell in row[: files.MOST_COLUMNS] if isinstance(cell, str)} - {None})
-        for row in itertools.islice(rows, HEADER_WITHIN)
-    ]
-    return (max(counts), counts.index(max(counts))) if counts else (0, 0)
+@dataclass
+class Cells:
+    """Columns are text, with NaN for a blank, or already numbers."""
 
+    file: str
+    headers: Sequence[str]
+    columns: Sequence[Any]
+    rows: Ints  # as the user's program numbers them
+    usual_mark: DecimalMark = "."
+    shapes: Any = None  # a GIS layer's geometry, one for each row
+    crs: Any = None
+    sheet: str | None = None
+    titles: Sequence[str] = ()
 
-def no_header(schema: Schema) -> InputError:
-    return InputError(
-        f"no header row was found in the first {HEADER_WITHIN} rows. Name the columns, separated by commas, "
-        f"semicolons or tabs: {', '.join(list(schema.fields)[:4])}, ..."
-    )
+    @property
+    def source(self) -> str:
+        return f"{self.file} [{self.sheet}]" if self.sheet else self.file
 
 
 def tidied(column: Any, padded: bool) -> Any:
@@ -43,10 +43,10 @@ def tidied(column: Any, padded: bool) -> Any:
     )
 
 
-def without_blank_rows(source: str, headers: list[str], columns: list[Any], first_row: int) -> Cells:
+def without_blank_rows(file: str, headers: list[str], columns: list[Any], first_row: int) -> Cells:
     filled = np.zeros(len(columns[0]), dtype=bool)
     for column in sorted(columns, key=lambda column: column.dtype == object):
         filled |= pd.notna(column)
         if filled.all():
-            return Cells(source, headers, columns, np.arange(len(filled)) + first_row)
-    return Cells(source, headers, [column[filled] for column in columns], np.flatnonzero(filled) + first_row)
+            return Cells(file, headers, columns, np.arange(len(filled)) + first_row)
+    return Cells(file, headers, [column[filled] for column in columns], np.flatnonzero(filled) + first_row)

@@ -2,24 +2,28 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from geolevee.arrays import Bools, Floats, Ints
 from geolevee.conditions.fields import Field
+from geolevee.conditions.overlay import Withheld
 from geolevee.conditions.registry import CONDITIONS, QUANTITIES
 from geolevee.conditions.tracks import Track
-from geolevee.errors import InputError, quoted, suggest
+from geolevee.errors import InputError, listed, quoted, suggest
+from geolevee.inputs.tables.shorthand import NOT_APPLICABLE, UNKNOWN
 from geolevee.inputs.tables.table import Table
 from geolevee.project.model import Project
 from geolevee.stationing.notation import split_range
-from geolevee.stationing.stations import Stationing
+from geolevee.stationing.stations import Stationing, join_ranges
 
 RANGE = (
-    Field("from_station", "station", aliases=("from", "station_1")),
-    Field("to_station", "station", aliases=("to", "station_2")),
+    Field(
+        "from_station", "station", aliases=("from", "station_1"), typed=("reach from", "reach from station")
+    ),
+    Field("to_station", "station", aliases=("to", "station_2"), typed=("reach to", "reach to station")),
     Field("station", "station", aliases=("stations", "station_range", "range", "station_limits")),
 )
 COLUMNS = (
@@ -39,6 +43,7 @@ def ranges_of(table: Table, line: Stationing) -> tuple[Floats, Floats] | None:
     ):
         table.require(name)
         table.others = [other for other in table.others if other != name]
+        table.taken[name] = "from_station and to_station"
         starts, ends = (table.parsed(name, partial(_end_of_range, table, line, end)) for end in (0, 1))
     elif "station" in table:
         return None
@@ -46,16 +51,16 @@ def ranges_of(table: Table, line: Stationing) -> tuple[Floats, Floats] | None:
         raise InputError(
             f"{table.source} has no stations. Add columns `from_station` and `to_station`, or `station`."
         )
-    for index in np.flatnonzero(starts == ends)[:10]:
-        table.fault(index, None, "the range has no length. Mend its stations, or remove the row.")
+    table.faults(
+        np.flatnonzero(starts == ends), None, "the range has no length. Mend its stations, or remove the row."
+    )
     if (backward := starts > ends).any():
-        for index in np.flatnonzero(backward & line.closed)[:10]:
-            table.fault(
-                index,
-                None,
-                "on a ring, a range from high to low could run either way. Write it low to high, in two "
-                "rows if it crosses the start.",
-            )
+        table.faults(
+            np.flatnonzero(backward & line.closed),
+            None,
+            "on a ring, a range from high to low could run either way. Write it low to high, in two "
+            "rows if it crosses the start.",
+        )
         starts, ends = np.minimum(starts, ends), np.maximum(starts, ends)
     return starts, ends
 
@@ -73,7 +78,6 @@ def _holds_ranges(table: Table, name: str) -> bool:
 
 
 def add_table(project: Project, table: Table) -> None:
-    table.warn_of_near_misses()
     ranges = ranges_of(table, project.stationing)
     if not len(table):
         project.findings.warn(f"{table.source} has headers but no rows.")
@@ -83,8 +87,19 @@ def add_table(project: Project, table: Table) -> None:
         _add_profile(project, table)
 
 
-def _columns(project: Project, table: Table) -> Iterator[tuple[str, str | None, Floats, Bools]]:
-    """(condition, case, values, which rows speak) for each column and each case that rows are tied to."""
+class _Column(NamedTuple):
+    """One column, for the rows that are tied to one case."""
+
+    key: str
+    name: str  # of its condition
+    case: str | None
+    values: Floats
+    speaks: Bools
+    absent: Floats  # NaN unless the row says N/A or the like
+
+
+def _columns(project: Project, table: Table) -> Iterator[_Column]:
+    table.carries_others = True
     names = [case.name for case in project.cases]
     spelled = {" ".join(name.lower().split()): index for index, name in enumerate(names)} | {
         n: k for k, n in enumerate(names)
@@ -104,27 +119,65 @@ def _columns(project: Project, table: Table) -> Iterator[tuple[str, str | None, 
         (None, untied),
         *((name, cases == index) for index, name in enumerate(names) if "case" in table),
     ]
-    for name in (*(name for name in table.columns if name in CONDITIONS), *table.others):
+    known = {key: field.name for key, field in table.fields.items() if field.name in CONDITIONS}
+    for key, name in (known | {other: other for other in table.others}).items():
         if name in QUANTITIES:
-            values = table.numbers(name)
+            values = table.numbers(key)
         else:
-            codes, distinct = pd.factorize(table.columns[name])
+            table.take(key)
+            codes, distinct = pd.factorize(table.columns[key])
             values = np.where(codes < 0, np.nan, codes + len(project.conditions.texts))
             project.conditions.texts += map(str, distinct)
+        absent = table.absent.get(key, np.broadcast_to(np.nan, len(table)))
+        if key in table.absent:
+            project.findings.caution(
+                f"{table.source}, column {quoted(table.headers[key])}: there is no value (N/A) in row(s) "
+                f"{listed(table.rows[~np.isnan(absent)], 12)}, and no constant stands in for it."
+            )
         for case, rows in groups:
-            if (speaks := rows & ~np.isnan(values)).any():
-                yield name, case, values, speaks
+            own = table.cases.get(key)
+            speaks = rows & ~np.isnan(values)
+            if own and case not in (None, own):
+                table.faults(
+                    np.flatnonzero(speaks),
+                    key,
+                    f"the row is for another case than {quoted(own)}. Blank one of them.",
+                )
+            elif speaks.any() or key in table.absent:
+                yield _Column(
+                    key,
+                    name,
+                    own or case,
+                    values,
+                    speaks,
+                    np.where(rows, absent, np.nan) if key in table.absent else absent,
+                )
+
+
+def _add(project: Project, table: Table, column: _Column, track: Track) -> None:
+    if len(track.starts):
+        project.conditions.rows[column.name, column.case].append(track)
+        place = f"{table.source}, column {quoted(table.headers[column.key])}"
+        project.conditions.columns.append((place, column.name, column.case, track))
+
+
+def _withhold(project: Project, column: _Column, starts: Floats, ends: Floats, kinds: Floats) -> None:
+    for kind in (NOT_APPLICABLE, UNKNOWN):
+        if (here := (kinds == kind) & (starts < ends)).any():
+            gap = Withheld(column.name, column.case, *join_ranges(starts[here], ends[here]), kind == UNKNOWN)
+            project.conditions.withheld.append(gap)
 
 
 def add_ranges(project: Project, table: Table, rows: Ints, starts: Floats, ends: Floats) -> None:
     conditions, sound = project.conditions, starts < ends
     source, numbers = np.broadcast_to(len(conditions.source_names), len(rows)), table.rows[rows]
     conditions.source_names.append(table.source)
-    for name, case, column, speaks in _columns(project, table):
-        values, keep = column[rows], speaks[rows] & sound
+    for column in _columns(project, table):
+        values, keep = column.values[rows], column.speaks[rows] & sound
         track = Track(starts, ends, values, values, source, numbers, numbers)
-        if keep.any():
-            conditions.rows[name, case].append(track if keep.all() else track.take(keep))
+        _add(project, table, column, track if keep.all() else track.take(keep))
+        if column.key in table.absent:
+            _withhold(project, column, starts, ends, column.absent[rows])
 
 
 def _add_profile(project: Project, table: Table) -> None:
@@ -132,8 +185,9 @@ def _add_profile(project: Project, table: Table) -> None:
     conditions, measures = project.conditions, table.measures("station", project.stationing)
     source = len(conditions.source_names)
     conditions.source_names.append(table.source)
-    for name, case, values, speaks in _columns(project, table):
-        rows = np.flatnonzero(speaks & ~np.isnan(measures))
+    for column in _columns(project, table):
+        name, key, values = column.name, column.key, column.values
+        rows = np.flatnonzero((column.speaks | ~np.isnan(column.absent)) & ~np.isnan(measures))
         rows = rows[measures[rows].argsort(kind="stable")]
         if name not in QUANTITIES:  # a label holds from its row to the next row
             stations = np.unique(measures[~np.isnan(measures)])
@@ -150,11 +204,15 @@ def _add_profile(project: Project, table: Table) -> None:
             )
         else:
             one, other = rows[:-1], rows[1:]
+            # Nothing is interpolated across an N/A.
+            kinds = np.fmax(column.absent[one], column.absent[other])
+            _withhold(project, column, measures[one], measures[other], kinds)
+            one, other = one[np.isnan(kinds)], other[np.isnan(kinds)]
             differ = values[one] != values[other]
-            for k in np.flatnonzero(differ & (measures[one] == measures[other]))[:10]:
+            for k in np.flatnonzero(differ & (measures[one] == measures[other]))[:1000]:
                 table.fault(
                     other[k],
-                    name,
+                    key,
                     f"it disagrees with row {table.rows[one[k]]}, at the same station. For a step, use "
                     "from_station and to_station.",
                 )
@@ -163,7 +221,7 @@ def _add_profile(project: Project, table: Table) -> None:
             ).any():
                 table.fault(
                     other[differ.argmax()],
-                    name,
+                    key,
                     "such a value cannot be interpolated. Give it with from_station and to_station.",
                 )
             track = Track(
@@ -177,8 +235,7 @@ def _add_profile(project: Project, table: Table) -> None:
             )
             track = track.take(track.starts < track.ends)
             if len(rows) and not len(track.starts):
-                project.findings.warn(
-                    f"{table.place(rows[0], name)}: a profile needs two stations, so this value is not used."
+                project.findings.caution(
+                    f"{table.place(rows[0], key)}: a profile needs two stations, so this value is not used."
                 )
-        if len(track.starts):
-            conditions.rows[name, case].append(track)
+        _add(project, table, column, track)

@@ -62,7 +62,10 @@ def _frame(table: Table, fields: Sequence[Field]) -> pd.DataFrame:
 
 def read_spt(reader: Reader, project: Project, settings: SptSettings) -> pd.DataFrame:
     table = reader.table(
-        settings.readings, _READINGS, reader.renames(settings.columns, _READINGS, reader.at("spt"))
+        settings.readings,
+        _READINGS,
+        reader.renames(settings.columns, _READINGS, reader.at("spt")),
+        settings.ignore,
     )
     where = positions(table, project)
     return _frame(table, [field for field in _READINGS if field not in POSITION]).assign(

@@ -5,8 +5,7 @@ A bad cell is reported with its place, and reads as blank.
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, SupportsIndex
 
@@ -16,61 +15,109 @@ import pandas as pd
 from geolevee.arrays import Floats, Ints, Texts
 from geolevee.conditions.fields import Field
 from geolevee.conditions.registry import stored
-from geolevee.errors import Findings, InputError, located, quoted
-from geolevee.inputs.tables.headers import Schema
+from geolevee.errors import InputError, located, quoted
+from geolevee.inputs.ledger import Ledger
+from geolevee.inputs.tables import shorthand
+from geolevee.inputs.tables.cells import Cells
+from geolevee.inputs.tables.headers import Header, Schema, words_of
 from geolevee.inputs.tables.values import DecimalMark, decimal_mark, parse_choice, parse_flag, parse_number
+from geolevee.inputs.tables.vocabulary import IDENTIFIER_ENDINGS, IDENTIFIERS
+from geolevee.project.account import Column
 from geolevee.stationing.notation import parse_offset, parse_plain_stations
 from geolevee.stationing.stations import Stationing
-from geolevee.units import Units, is_unit
+from geolevee.units import SCALE, Units, is_unit
 
 _CELLS_SAMPLED = 5000
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,12}(\.[0-9]{1,2}|\.[0-9]{4,})?")  # three decimals could be thousands
+_NUMBER_FIRST = re.compile(
+    r"(?:sta\.? ?)?[-+~<>$]? ?\.?\d[\d.,+ ]*(?:e[-+]?\d+)?(?:[^\d]{0,8}|.{1,4}\d+\+\d+)", re.IGNORECASE
+)
+_ROWS_NAMED = 10
+_MOST_FAULTS_COUNTED = 200
 _PLAIN = Field("", "number")
 
 
-@dataclass
-class Cells:
-    """A table as its file holds it. Columns are text, with NaN for a blank, or already numbers."""
-
-    source: str
-    headers: Sequence[str]
-    columns: Sequence[Any]
-    rows: Ints  # as the user's program numbers them
-    usual_mark: DecimalMark = "."
-    shapes: Any = None  # a GIS layer's geometry, one for each row
-    crs: Any = None
-
-
 class Table:
-    def __init__(self, cells: Cells, schema: Schema, units: Units, findings: Findings) -> None:
-        self.cells, self.schema, self.units, self.findings = cells, schema, units, findings
-        self.source, self.rows = cells.source, cells.rows
+    """A column is kept under its field's name, with the case after it where it is for one case."""
+
+    def __init__(self, cells: Cells, schema: Schema, units: Units, ledger: Ledger) -> None:
+        self.cells, self.schema, self.units, self.ledger = cells, schema, units, ledger
+        self.source, self.rows, self.findings = cells.source, cells.rows, ledger.findings
         self.columns: dict[str, Any] = {}
         self.headers: dict[str, str] = {}
+        self.fields: dict[str, Field] = {}
+        self.cases: dict[str, str] = {}
         self.column_units: dict[str, str] = {}
         self.others: list[str] = []  # the names under which columns that are not ours are kept
-        chosen = {schema.match(header).name for header in cells.headers if schema.is_renamed(header)}
-        for index, (header, column) in enumerate(zip(cells.headers, cells.columns, strict=True)):
-            name, unit = schema.match(header, shortened=cells.shapes is not None)
-            second_note = name == "note" and name in self.columns
-            if name is None or second_note or (name in chosen and not schema.is_renamed(header)):
-                self._keep_other(header, column, index)
-            elif name in self.columns:
-                raise InputError(
-                    f"{self.source}: columns {quoted(self.headers[name])} and {quoted(header)} both mean "
-                    f"{name}. "
-                    "Rename or remove one."
-                )
-            else:
-                self.columns[name], self.headers[name], self.column_units[name] = column, header, unit
+        self.absent: dict[str, Floats] = {}  # where a column says N/A or the like
+        self.taken: dict[str, str] = {}  # each column whose values were used, and what as
+        self.excused: dict[str, str] = {}  # each column that is rightly unused, and why
+        self.carries_others = False  # they go to the outputs, as text
+        self.remarks = list(cells.titles)
+        self._questions: dict[str, str] = {}
+        ledger.tables.append(self)
+        ledger.unused(self.source, "titles", map(quoted, cells.titles), "they stand above the headers")
+        matches = [schema.match(header, shortened=cells.shapes is not None) for header in cells.headers]
+        columns = list(cells.columns)
+        if cells.shapes is None:
+            columns = self._without_remarks(columns, matches)
+        for index, column in enumerate(columns):
+            self._keep(index, column, matches)
         if cells.shapes is None:
             self._take_row_of_units()
+        for name, field in self.fields.items():
+            if self.columns[name].dtype == object and field.kind != "station":
+                self.columns[name], absent = shorthand.written_out(self.columns[name], field.kind != "text")
+                self.absent |= {} if absent is None else {name: absent}
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, name: str) -> bool:
         return name in self.columns
+
+    def _without_remarks(self, columns: list[Any], matches: list[Header]) -> list[Any]:
+        keys = [
+            column
+            for column, match in zip(columns, matches, strict=True)
+            if match.name and (self.schema.fields[match.name].kind == "station" or match.name in ("x", "lon"))
+        ]
+        if not (found := shorthand.remarks(columns, keys)):
+            return columns
+        self.remarks += found.values()
+        which = (f"{self.rows[index]} {quoted(text)}" for index, text in found.items())
+        self.ledger.unused(self.source, "rows", which, "they are notes or totals")
+        self.rows = np.delete(self.rows, list(found))
+        return [np.delete(column, list(found)) for column in columns]
+
+    def _keep(self, index: int, column: Any, matches: list[Header]) -> None:
+        schema, header, match = self.schema, self.cells.headers[index], matches[index]
+        name = f"{match.name} for {match.case}" if match.case else match.name
+        rivals = {
+            other: one
+            for k, (other, one) in enumerate(zip(self.cells.headers, matches, strict=True))
+            if name and k != index and (one.name, one.case) == (match.name, match.case)
+        }
+        gives_way = not schema.is_renamed(header) and any(map(schema.is_renamed, rivals))
+        if name is None or match.name is None or (name == "note" and name in self.columns):
+            self._keep_other(header, column, index)
+        elif gives_way or (match.loose and rivals):
+            self._questions[header] = (
+                f"Is it {match.name}, or is {quoted(next(iter(rivals)))}? Rename or remove one."
+            )
+            self._keep_other(header, column, index)
+        elif match.loose and (why := _unlike(schema.fields[match.name], match.unit, column)):
+            self._questions[header] = f"It is not read as {match.name}, as {why}."
+            self._keep_other(header, column, index)
+        elif name in self.columns:
+            raise InputError(
+                f"{self.source}: columns {quoted(self.headers[name])} and {quoted(header)} both mean "
+                f"{name}. Rename or remove one."
+            )
+        else:
+            self.columns[name], self.headers[name], self.column_units[name] = column, header, match.unit
+            self.fields[name] = schema.fields[match.name]
+            self.cases |= {name: match.case} if match.case else {}
 
     def _keep_other(self, header: str, column: Any, index: int) -> None:
         name = " ".join(header.split())
@@ -93,18 +140,74 @@ class Table:
             for name, column in self.columns.items()
             if len(self) and pd.notna(column[0])
         }
-        if first and all(is_unit(text) for text in first.values()):
-            self.column_units |= {name: unit for name, unit in first.items() if unit != "-"}
+        if first and all(is_unit(text) for text in first.values()) and len(self) > 1:
+            self.column_units |= {
+                name: f"{self.column_units[name]} {unit}" if _is_scale(self.column_units[name]) else unit
+                for name, unit in first.items()
+                if unit != "-" and name in self.fields
+            }
             self.columns = {name: column[1:] for name, column in self.columns.items()}
             self.rows = self.rows[1:]
 
-    def warn_of_near_misses(self) -> None:
-        for name in self.others:
-            if (meant := self.schema.near_miss(name)) and meant not in self:
-                self.findings.warn(
-                    f"{self.source}: column {quoted(name)} is not used in any calculation. Did you mean "
-                    f"{meant!r}?"
-                )
+    def account(self) -> Iterator[Column]:
+        for name, header in self.headers.items():
+            field, read_as = self.fields.get(name), self.taken.get(name)
+            unit = self.column_units.get(name) or (
+                field and field.dimension and self.units.label(field.dimension)
+            )
+            carried = "carried to the outputs as text" if self.carries_others else None
+            remark = self._excuse(name) or self._questions.get(header) or carried
+            yield Column(
+                self.cells.file,
+                self.cells.sheet,
+                header,
+                read_as,
+                unit if read_as and unit else None,
+                self.cases.get(name),
+                None if read_as else remark,
+            )
+
+    def _excuse(self, name: str) -> str | None:
+        if self.schema.ignores(self.headers[name]):
+            return "ignored on purpose"
+        return self.excused.get(name) or (
+            None if pd.notna(self.columns[name]).any() or name in self.absent else "empty"
+        )
+
+    def doubtful_columns(self) -> Iterator[tuple[str, str]]:
+        """Each unused column that may have been meant for use, with what to ask about it."""
+        for name, header in self.headers.items():
+            if name in self.taken or self._excuse(name):
+                continue
+            question = self._questions.get(header) or (
+                "" if name in self.fields else self.schema.question(header)
+            )
+            if question or name in self.fields or (not _is_identifier(header) and self._could_be_ours(name)):
+                yield header, question
+
+    def _could_be_ours(self, name: str) -> bool:
+        """Whether it holds numbers, stations, or words that one of our columns takes."""
+        fields, column = self.schema.fields.values(), self.columns[name]
+        lacks_text = any(
+            field.kind == "text" and field.required is False and field.name not in (*self.columns, "note")
+            for field in fields
+        )
+        if lacks_text and not self.carries_others and self.cells.shapes is None:
+            return True
+        words = {word.lower() for field in fields for word in (*field.choices, *field.synonyms)}
+        words |= {
+            "infinite",
+            "inf",
+            "yes",
+            "no",
+            "true",
+            "false",
+            "y",
+            "n",
+            *map(str.lower, self.schema.cases),
+        }
+        cells = pd.unique(column[pd.notna(column)][:_CELLS_SAMPLED])
+        return any(_NUMBER_FIRST.fullmatch(str(cell)[:60]) or str(cell).lower() in words for cell in cells)
 
     def require(self, *names: str) -> None:
         """These columns must be there, and filled in."""
@@ -115,8 +218,11 @@ class Table:
                 "or add one."
             )
         for name in names:
-            for index in np.flatnonzero(pd.isna(self.columns[name]))[:10]:
-                self.fault(int(index), name, "the cell is blank. Fill it in, or remove the row.")
+            self.faults(
+                np.flatnonzero(pd.isna(self.columns[name])),
+                name,
+                "the cell is blank. Fill it in, or remove the row.",
+            )
 
     def place(self, index: SupportsIndex, name: str | None = None) -> str:
         where = f"{self.source}, {'row' if self.cells.shapes is None else 'feature'} {self.rows[index]}"
@@ -125,9 +231,16 @@ class Table:
     def fault(self, index: SupportsIndex, name: str | None, message: str) -> None:
         self.findings.error(f"{self.place(index, name)}: {message}")
 
+    def faults(self, indices: Ints, name: str | None, message: str) -> None:
+        """One fault in any number of rows."""
+        for index in indices[:_ROWS_NAMED]:
+            self.fault(index, name, message)
+        if len(rest := indices[_ROWS_NAMED:]):
+            self.fault(rest[0], name, f"the same, and {len(rest) - 1} more." if len(rest) > 1 else message)
+
     @cached_property
     def _mark(self) -> DecimalMark:
-        fields = self.schema.fields
+        fields = self.fields
         numeric = [
             column
             for name, column in self.columns.items()
@@ -137,6 +250,16 @@ class Table:
             (str(cell) for column in numeric for cell in column[:_CELLS_SAMPLED]), self.cells.usual_mark
         )
 
+    def take(self, name: str) -> None:
+        if name in self.fields:
+            self.taken.setdefault(name, self.fields[name].name)
+
+    def read_as(self, name: str, field: Field) -> None:
+        """Gives a column that was not ours to one of our fields."""
+        self.others.remove(name)
+        self.columns[field.name], self.headers[field.name] = self.columns.pop(name), self.headers.pop(name)
+        self.fields[field.name], self.column_units[field.name] = field, ""
+
     def parsed(
         self, name: str, parse: Callable[[Any], Any], blank: Any = math.nan, only: Any = slice(None)
     ) -> Any:
@@ -144,16 +267,16 @@ class Table:
         indices = np.arange(len(self))[only]
         if name not in self:
             return np.full(len(indices), blank)
+        self.take(name)
         codes, distinct = pd.factorize(self.columns[name][only])
-        values = np.full(len(distinct) + 1, blank)
+        values, failed = np.full(len(distinct) + 1, blank), 0
         for code, cell in enumerate(distinct.tolist()):
             try:
                 values[code] = parse(cell)
             except InputError as error:
-                for index in indices[codes == code][:3]:
-                    self.fault(index, name, str(error))
-                if self.findings.full:
+                if (failed := failed + 1) > _MOST_FAULTS_COUNTED:
                     break
+                self.faults(indices[codes == code], name, str(error))
         return values[codes]
 
     def texts(self, name: str) -> Texts:
@@ -161,7 +284,13 @@ class Table:
 
     def numbers(self, name: str, default_unit: str = "") -> Floats:
         """A number, choice or flag column, as it is stored; NaN for a blank."""
-        spec, unit = self.schema.fields[name], self.column_units.get(name) or default_unit
+        spec, unit = (
+            self.fields.get(name) or self.schema.fields[name],
+            self.column_units.get(name) or default_unit,
+        )
+        self.take(name)
+        if name in self:
+            self.column_units[name] = unit
         if spec.dimension is None:
             return np.asarray(
                 self.parsed(
@@ -185,6 +314,7 @@ class Table:
         """A column of stations. Plain ones are read all at once, and the rest one by one."""
         if name not in self:
             return np.full(len(self), np.nan)
+        self.take(name)
         column, unit = self.columns[name], self.column_units[name]
         with located(f"{self.source}, column {quoted(self.headers[name])}"):
             factor = self.units.factor(unit, "length") if is_unit(unit) else 1.0
@@ -216,10 +346,30 @@ class Table:
         factor = self.units.factor(unit, "length") if is_unit(unit) else 1.0
 
         def parse(cell: Any) -> float:
-            if not isinstance(cell, str) or set(cell) <= set("0123456789.,-+e "):
+            if not isinstance(cell, str) or set(cell) <= set("0123456789.,-+eE "):
                 return parse_number(cell, _PLAIN, self.units, mark=self._mark) * factor
             text = cell.replace(",", "." if self._mark == "," else "") if self._mark in (".", ",") else cell
             has_unit = any(word in text.lower() for word in ("'", "ft", "feet", "m"))
             return parse_offset(text, self.units, landside_sign) * (1.0 if has_unit else factor)
 
         return np.asarray(self.parsed("offset", parse))
+
+
+def _is_scale(unit: str) -> bool:
+    return bool(SCALE.fullmatch(unit))
+
+
+def _is_identifier(header: str) -> bool:
+    words = words_of(header)
+    return " ".join(sorted(words)) in IDENTIFIERS or words[-1] in IDENTIFIER_ENDINGS
+
+
+def _unlike(field: Field, unit: str, column: Any) -> str:
+    """Why a column cannot be what its loose header suggests; empty if it can."""
+    if not field.dimension:
+        return ""
+    if unit and not is_unit(unit, field.dimension):
+        return f"{quoted(unit)} is not a unit of {field.dimension}"
+    cells = [str(cell) for cell in column[:_CELLS_SAMPLED] if cell == cell]
+    worded = [cell for cell in cells if not re.search(r"^\W*\d|^inf|^n/?a$|^\W+$", cell, re.IGNORECASE)]
+    return "it holds no numbers" if cells and len(worded) == len(cells) else ""

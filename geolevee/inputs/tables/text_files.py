@@ -11,16 +11,10 @@ import pandas as pd
 
 from geolevee.errors import Findings, InputError
 from geolevee.inputs import files
-from geolevee.inputs.tables.cells import (
-    HEADER_WITHIN,
-    INVISIBLE,
-    header_row,
-    no_header,
-    tidied,
-    without_blank_rows,
-)
+from geolevee.inputs.ledger import Ledger
+from geolevee.inputs.tables.cells import INVISIBLE, Cells, tidied, without_blank_rows
+from geolevee.inputs.tables.header_rows import HEADER_WITHIN, find_headers, no_header
 from geolevee.inputs.tables.headers import Schema
-from geolevee.inputs.tables.table import Cells
 from geolevee.inputs.tables.values import DecimalMark
 from geolevee.inputs.tables.workbooks import read_workbook
 
@@ -28,7 +22,7 @@ WORKBOOKS = (".xlsx", ".xlsm")
 _USUAL_MARKS: dict[str, DecimalMark] = {",": ".", ";": "unknown", "\t": "likely .", "|": "likely ."}
 
 
-def read_sheets(path: Path, schema: Schema, findings: Findings, sheet: str | None = None) -> list[Cells]:
+def read_sheets(path: Path, schema: Schema, ledger: Ledger, sheet: str | None = None) -> list[Cells]:
     """The one table of a text file, or each sheet of a workbook that has headers we know."""
     data = files.read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -36,8 +30,8 @@ def read_sheets(path: Path, schema: Schema, findings: Findings, sheet: str | Non
             "it is an old or password-protected Excel file. Save it as .xlsx without a password."
         )
     if path.suffix.lower() in WORKBOOKS or data.startswith(b"PK\x03\x04"):
-        return read_workbook(path.name, data, schema, findings, sheet)
-    return [_read_text(path.name, files.decode(data, path.name, findings), schema, findings)]
+        return read_workbook(path.name, data, schema, ledger, sheet)
+    return [_read_text(path.name, files.decode(data, path.name, ledger.findings), schema, ledger.findings)]
 
 
 def _read_text(source: str, text: str, schema: Schema, findings: Findings) -> Cells:
@@ -52,12 +46,12 @@ def _read_text(source: str, text: str, schema: Schema, findings: Findings) -> Ce
             )
             for delimiter in _USUAL_MARKS
         }
-    scores = {delimiter: header_row(rows, schema) for delimiter, rows in starts.items()}
-    delimiter = max(scores, key=lambda d: (scores[d][0], len(starts[d][scores[d][1]]) if scores[d][0] else 0))
-    known, index = scores[delimiter]
+    found_with = (find_headers(rows, schema) for rows in starts.values())
+    delimiter, (known, index, headers, titles) = max(
+        zip(starts, found_with, strict=True), key=lambda pair: (pair[1].known, len(pair[1].headers))
+    )
     if not known:
         raise no_header(schema)
-    headers = [header.strip(INVISIBLE) for header in starts[delimiter][index]]
     files.refuse_over(len(headers), files.MOST_COLUMNS, "columns")
     named = len(headers)
     headers += [""] * min(max(map(len, starts[delimiter])) + 1 - named, files.MOST_COLUMNS)
@@ -106,7 +100,7 @@ def _read_text(source: str, text: str, schema: Schema, findings: Findings) -> Ce
             f"{source}, row {row} has more commas than the header. If one is a decimal comma, its values "
             "are in the wrong columns."
         )
-    cells.usual_mark = _USUAL_MARKS[delimiter]
+    cells.usual_mark, cells.titles = _USUAL_MARKS[delimiter], titles
     return cells
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, quoted, suggest
-from geolevee.units import Units, is_unit
+from geolevee.units import SCALE, Units, is_unit, power_of_ten, spelling
 
 # What 1.234 and 1,234 mean. With "likely ." only the second is in doubt; with "unknown" both are.
 DecimalMark = Literal[".", ",", "likely .", "unknown"]
@@ -74,13 +74,17 @@ def parse_number(
     assert field.dimension
     mark = "unknown" if (mark, field.kind) == ("likely .", "money") else mark
     text = _SPACED_THOUSANDS.sub("", str(value)[:80].translate(_TIDY).strip().lower())
+    if (scale := SCALE.search(text)) and scale[0][0] in "x×*·" and scale.start():  # noqa: RUF001
+        text = f"{text[: scale.start()].strip()}e{power_of_ten(scale)}{text[scale.end() :]}"
     try:
         if text in _INFINITE:
             number = math.inf
         elif isinstance(value, int | float) and not isinstance(value, bool):
             number = float(value)
-        elif (found := _VALUE.fullmatch(text)) and (not found["unit"] or is_unit(found["unit"])):
-            number, unit = _plain_number(found["number"], mark), found["unit"] or unit
+        elif (found := _VALUE.fullmatch(text)) and (
+            not found["unit"] or (is_unit(found["unit"]) and not SCALE.search(found["unit"]))
+        ):
+            number, unit = _plain_number(found["number"], mark), spelling(found["unit"] or "") or unit
         else:
             raise ValueError
         if math.isnan(number):

@@ -7,16 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from geolevee.errors import Findings, InputError, quoted, suggest
+from geolevee.errors import InputError, listed, quoted, suggest
 from geolevee.inputs import files
-from geolevee.inputs.tables.cells import INVISIBLE, header_row, no_header, tidied, without_blank_rows
+from geolevee.inputs.ledger import Ledger
+from geolevee.inputs.tables.cells import Cells, tidied, without_blank_rows
+from geolevee.inputs.tables.header_rows import find_headers, no_header
 from geolevee.inputs.tables.headers import Schema
-from geolevee.inputs.tables.table import Cells
+from geolevee.units import is_unit, spelling
+
+Rows = list[list[str | None]]
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_HIDDEN = rb'<(?:\w+:)?%s\b(?=[^>]*\bhidden="(?:1|true)")[^>]*'
 
 
-def read_workbook(
-    name: str, data: bytes, schema: Schema, findings: Findings, sheet: str | None
-) -> list[Cells]:
+def read_workbook(name: str, data: bytes, schema: Schema, ledger: Ledger, sheet: str | None) -> list[Cells]:
     import openpyxl
 
     archive, tables = files.open_zip(data, "an Excel workbook"), []
@@ -28,46 +32,58 @@ def read_workbook(
         )
         if sheet is not None and sheet not in results.sheetnames:
             raise InputError(f"it has no sheet {quoted(sheet)}. {suggest(sheet, results.sheetnames)}")
-        for page in (page for page in results.worksheets if sheet in (None, page.title)):
+        book = archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+        for page in results.worksheets:
+            if sheet not in (None, page.title):
+                ledger.passed_over(name, page.title, "another sheet is named")
+                continue
             xml = archive.read(page._worksheet_path)
             files.refuse_over(xml.count(b"<row "), files.MOST_ROWS, "rows")
             rows = _sheet_rows(page)
-            known, index = header_row(rows, schema)
-            if known < (1 if len(results.worksheets) == 1 or sheet else 2) or (
-                sheet is None and page.sheet_state != "visible"
-            ):
-                if any(cell for row in rows for cell in row):
-                    findings.warn(
-                        f"{name}: sheet {quoted(page.title)} is left out, as it is hidden or has no headers "
-                        "that are known."
-                    )
-                continue
-            if b"<f" in xml:
-                _refuse_uncalculated(page, formulas[page.title])
-            _fill_merged_cells(rows, xml, index)
-            width = max(map(len, rows))
-            grid = np.array([row + [None] * (width - len(row)) for row in rows[index:]], dtype=object)
-            headers = [(header or "").strip(INVISIBLE) for header in grid[0]]
-            columns = [tidied(column, True) for column in grid[1:].T]
-            tables.append(without_blank_rows(f"{name} [{page.title}]", headers, columns, index + 2))
+            found = find_headers(rows, schema)
+            if sheet is None and page.sheet_state != "visible":
+                ledger.passed_over(name, page.title, "it is hidden", doubtful=any(map(any, rows)))
+            elif found.known < (1 if len(results.worksheets) == 1 or sheet else 2):
+                ledger.passed_over(
+                    name, page.title, "too few of its headers are known", doubtful=any(map(any, rows))
+                )
+            else:
+                if re.search(rb"<(\w+:)?f\b", xml):
+                    _refuse_untrustworthy(page, formulas[page.title], book)
+                _fill_merged_cells(rows, xml, found.last)
+                width = max(len(found.headers), *map(len, rows))
+                grid = np.array(
+                    [row + [None] * (width - len(row)) for row in rows[found.last :]], dtype=object
+                )
+                headers = found.headers + [""] * (width - len(found.headers))
+                cells = without_blank_rows(
+                    name, headers, [tidied(column, True) for column in grid[1:].T], found.last + 2
+                )
+                cells.sheet, cells.titles = page.title, found.titles
+                _warn_of_hidden(cells, xml, schema, ledger)
+                tables.append(cells)
     if not tables:
         raise no_header(schema)
     return tables
 
 
-def _sheet_rows(page: Any) -> list[list[str | None]]:
-    def text(cell: Any) -> str | None:
-        if isinstance(cell.value, float | int) and not isinstance(cell.value, bool):
-            shown = repr(cell.value)
-            return (
-                f"{cell.value * 100:.12g}%" if "%" in (cell.number_format or "") else shown.removesuffix(".0")
-            )
+def _as_shown(cell: Any) -> str | None:
+    """A number in full, with any unit that its format shows."""
+    if not isinstance(cell.value, float | int) or isinstance(cell.value, bool):
         return None if cell.value is None else str(cell.value)
+    style = (cell.number_format or "").partition(";")[0]
+    if "%" in _LITERAL.sub("", style):
+        return f"{cell.value * 100:.12g}%"
+    unit = "".join(map("".join, _LITERAL.findall(style))).strip()
+    shown = is_unit(unit) and spelling(unit) not in ("-", "$", "€")
+    return repr(cell.value).removesuffix(".0") + f" {unit}" * shown
 
+
+def _sheet_rows(page: Any) -> Rows:
     page.reset_dimensions()  # some programs state them wrongly
     rows = []
     for cells in page.iter_rows():
-        row = [text(cell) for cell in cells]
+        row = [_as_shown(cell) for cell in cells]
         while row and row[-1] is None:
             row.pop()
         files.refuse_over(len(row), files.MOST_COLUMNS, "columns")
@@ -76,19 +92,48 @@ def _sheet_rows(page: Any) -> list[list[str | None]]:
     return rows
 
 
-def _refuse_uncalculated(results: Any, formulas: Any) -> None:
+def _refuse_untrustworthy(results: Any, formulas: Any, book: bytes) -> None:
+    """A program that cannot calculate saves nothing or 0, and asks Excel to calculate on opening."""
+    uncalculated = re.search(rb'fullCalcOnLoad="(1|true)"', book)
+    stale = re.search(rb'calcMode="manual"', book) and re.search(rb'calcOnSave="(0|false)"', book)
     formulas.reset_dimensions()
     for values, sources in zip(results.iter_rows(), formulas.iter_rows(), strict=True):
         for value, source in zip(values, sources, strict=True):
-            if source.data_type == "f" and value.value is None and value.data_type not in ("s", "str"):
+            if source.data_type != "f":
+                continue
+            place = f"sheet {quoted(results.title)}, cell {source.coordinate} is a formula"
+            if (value.value is None and value.data_type not in ("s", "str")) or (
+                uncalculated and value.value == 0
+            ):
+                raise InputError(f"{place} with no saved result. Open the workbook in Excel and save it.")
+            if stale:
                 raise InputError(
-                    f"sheet {quoted(results.title)}, cell {source.coordinate} is a formula with no saved "
-                    "result. "
-                    "Open the workbook in Excel and save it."
+                    f"{place}, and the workbook was saved without calculating. Set calculation to "
+                    "automatic, and save it."
                 )
 
 
-def _fill_merged_cells(rows: list[list[str | None]], xml: bytes, header: int) -> None:
+def _warn_of_hidden(cells: Cells, xml: bytes, schema: Schema, ledger: Ledger) -> None:
+    def number(tag: bytes, name: bytes) -> int:
+        found = re.search(rb'\b%s="(\d+)"' % name, tag)
+        return int(found[1]) if found else 0
+
+    rows = np.intersect1d([number(tag, b"r") for tag in re.findall(_HIDDEN % b"row", xml)], cells.rows)
+    headers = [
+        quoted(header)
+        for tag in re.findall(_HIDDEN % b"col", xml)
+        for header in cells.headers[number(tag, b"min") - 1 : number(tag, b"max")]
+        if schema.match(header).name
+    ]
+    for kind, which in (("row", rows.astype(int).tolist()), ("column", headers)):
+        if which:
+            ledger.findings.caution(
+                f"{cells.source}: hidden {kind}s are used like the rest: {listed(which)}. Delete them if "
+                "they are out of date."
+            )
+
+
+def _fill_merged_cells(rows: Rows, xml: bytes, header: int) -> None:
     """A value merged over several cells of the table holds in each."""
     from openpyxl.utils import range_boundaries
 

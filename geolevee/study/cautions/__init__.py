@@ -7,6 +7,7 @@ from geolevee.study.package import Package
 
 
 def cautions(package: Package) -> Iterator[str]:
+    yield from package.project.findings.cautions
     yield from methods.of_assumed(package)
     if package.project.has_levee:
         yield from ground.of_ground(package.project)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from geolevee.arrays import first_given
 from geolevee.errors import listed
 from geolevee.study.package import Package
 from geolevee.wells import siting
@@ -48,7 +49,8 @@ def of_wells(package: Package) -> Iterator[str]:
             if settings.pumped
             else f"The wells discharge {depth}, so the ditch must carry their flow away and rise no higher."
         )
-    if (drowned := below < settings.outlet_depth - 1e-9).any():
+    outlets = first_given(section.ground - siting.column(wells, "outlet_elevation"), settings.outlet_depth)
+    if (drowned := below < outlets - 1e-9).any():
         yield (
             f"{listed(names[drowned])} are credited with pumping to the aquifer's top, and no lower."
             if settings.pumped
