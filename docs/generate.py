@@ -9,9 +9,11 @@ import numpy as np
 import geolevee
 from docs.blocks import markdown_table, replace_block
 from geolevee.conditions.fields import Field
+from geolevee.conditions.plausibility import USUAL
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.inputs import files
 from geolevee.inputs.reader import fields_of
+from geolevee.inputs.tables.vocabulary import CONDITION_HEADERS
 from geolevee.layout.rule import MOST_WELLS
 from geolevee.planview.nodes import MOST_CELLS
 from geolevee.project import settings
@@ -55,7 +57,10 @@ def _row(field: Field) -> list[str]:
 
 def reference_blocks() -> dict[str, str]:
     headings = ["Name", "Meaning", "Takes", "Default"]
-    conditions = [[*_row(field), ", ".join(field.aliases)] for field in CONDITIONS.values()]
+    conditions = [
+        [*_row(field), ", ".join([*field.aliases, *CONDITION_HEADERS.get(field.name, ())])]
+        for field in CONDITIONS.values()
+    ]
     limits = {
         "Any input file": f"{files.MOST_BYTES // files.MEGABYTE} MB",
         "`project.toml`": f"{files.MOST_PROJECT_FILE_BYTES // files.MEGABYTE} MB",
@@ -75,6 +80,13 @@ def reference_blocks() -> dict[str, str]:
         "settings": "\n\n".join(
             f"### {title}\n\n{markdown_table(headings, map(_row, fields_of(section)))}"
             for title, section in SECTIONS.items()
+        ),
+        "usual": markdown_table(
+            ["Condition", "From", "To", "Unit"],
+            (
+                [f"`{name}`", f"{least:g}", f"{most:g}", FEET.label(CONDITIONS[name].dimension)]
+                for name, (least, most, _) in USUAL.items()
+            ),
         ),
         "limits": markdown_table(["What", "Limit"], limits.items()),
     }

@@ -3,8 +3,10 @@
 import codecs
 import io
 import re
+import shutil
+import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -112,6 +114,20 @@ def unreadable_as(kind: str) -> Iterator[None]:
         raise InputError(f"it cannot be read as {kind} ({detail}). Export it again.") from None
 
 
+@contextmanager
+def readable_by_gdal(path: Path, sidecars: Sequence[str]) -> Iterator[Path]:
+    """pyogrio takes a `!` in a path for the end of an archive's name, so such a file is copied."""
+    if "!" not in str(path):
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as scratch, unreadable_as("a GIS file"):
+        stem = path.stem.replace("!", "_")
+        for part in (part for part in path.parent.iterdir() if part.stem == path.stem):
+            if part == path or part.suffix.lower() in sidecars:
+                shutil.copyfile(part, Path(scratch, stem + part.suffix))
+        yield Path(scratch, stem + path.suffix)
+
+
 def open_zip(data: bytes, kind: str) -> zipfile.ZipFile:
     with unreadable_as(kind):
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -127,6 +143,8 @@ def parse_xml(data: bytes, kind: str) -> Any:
     from defusedxml import DefusedXmlException, ElementTree
 
     refuse_over(data.count(b"<") - data.count(b"</"), MOST_XML_ELEMENTS, "XML elements")
+    if b"xsi:" in data and b"xmlns:xsi" not in data:  # as ArcGIS writes KML
+        data = re.sub(rb"<[A-Za-z][\w:]*", rb'\g<0> xmlns:xsi="urn:xsi"', data, count=1)
     with unreadable_as(kind):
         try:
             root = ElementTree.fromstring(data.lstrip())

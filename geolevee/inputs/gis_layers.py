@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 import shapely
 
+from geolevee.arrays import Ints
 from geolevee.errors import Findings, InputError, quoted, suggest
 from geolevee.inputs import files
+from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.tables.cells import Cells
 from geolevee.stationing.grids import LON_LAT
 
@@ -27,10 +29,20 @@ class Features:
     attributes: list[dict[str, Any]]
     crs: Any  # None where the file does not say
     layer: str = ""
+    numbers: Any = None  # of its features in the file, from 1
+
+    @property
+    def rows(self) -> Ints:
+        return np.arange(len(self.shapes)) + 1 if self.numbers is None else np.asarray(self.numbers)
 
     def take(self, keep: Any) -> "Features":
         kept = np.flatnonzero(keep)
-        return replace(self, shapes=self.shapes[kept], attributes=[self.attributes[index] for index in kept])
+        return replace(
+            self,
+            shapes=self.shapes[kept],
+            attributes=[self.attributes[index] for index in kept],
+            numbers=self.rows[kept],
+        )
 
     def cells(self, source: str) -> Cells:
         headers = list(dict.fromkeys(name for record in self.attributes for name in record))
@@ -38,9 +50,7 @@ class Features:
             np.array([attribute_text(record.get(name)) or np.nan for record in self.attributes], dtype=object)
             for name in headers
         ]
-        return Cells(
-            source, headers, columns, np.arange(len(self.shapes)) + 1, shapes=self.shapes, crs=self.crs
-        )
+        return Cells(source, headers, columns, self.rows, shapes=self.shapes, crs=self.crs)
 
 
 def attribute_text(value: Any) -> str:
@@ -50,18 +60,19 @@ def attribute_text(value: Any) -> str:
 
 
 def read_features(
-    path: Path, kind: int, findings: Findings, layer: str | None = None, with_m: bool = False
+    path: Path, kind: int, ledger: Ledger, layer: str | None = None, with_m: bool = False
 ) -> Features:
     """The points, lines or polygons of a file. ``layer`` chooses where it has several layers of that kind."""
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json"):
-        layers = [_read_geojson(path, findings)]
+        layers = [_read_geojson(path, ledger.findings)]
     elif suffix in (".kml", ".kmz"):
         layers = [_read_kml(path)]
     elif suffix == ".zip":
         layers = _read_zipped(path, with_m)
     else:
-        layers = _read_with_gdal(path, with_m)
+        with files.readable_by_gdal(path, SHAPEFILE_PARTS) as copy:
+            layers = _read_with_gdal(copy, with_m)
     # A ring levee is sometimes drawn as a polygon, so polygons serve where there are no lines.
     for wanted in (LINES, POLYGONS) if kind == LINES else (kind,):
         found = [part for part in (_of_kind(one, wanted) for one in layers) if len(part.shapes)]
@@ -76,6 +87,15 @@ def read_features(
             f"{suggest(layer or '', (part.layer for part in found))}"
         )
     features = (named or found)[0]
+    for one in layers:
+        if one.layer != features.layer:
+            ledger.passed_over(path.name, one.layer, "another layer is read")
+        else:
+            others = np.setdiff1d(one.rows, features.rows)
+            ledger.unused(
+                path.name, "features", others, f"they are not {_KINDS[wanted]}", doubtful=kind != LINES
+            )
+    ledger.used(path.name, "layers", filter(None, [features.layer]))
     files.refuse_over(
         int(shapely.get_num_coordinates(features.shapes).sum()),
         10 * files.MOST_VERTICES,
@@ -137,7 +157,16 @@ def _geojson_shape(geometry: dict[str, Any]) -> Any:
             for line in lines
         )
         return shapely.from_wkt(f"MULTILINESTRING M (({'), ('.join(parts)}))")
-    return shapely.geometry.shape(geometry)
+    return shapely.geometry.shape(
+        {key: _flat(item) if key == "coordinates" else item for key, item in geometry.items()}
+    )
+
+
+def _flat(positions: Any) -> Any:
+    """Without heights, which some positions of one line may have and others lack."""
+    return (
+        [_flat(item) for item in positions] if positions and isinstance(positions[0], list) else positions[:2]
+    )
 
 
 def _read_kml(path: Path) -> Features:
@@ -209,7 +238,8 @@ def _read_with_gdal(path: Path, with_m: bool) -> list[Features]:
             if with_m:
                 shapes = _with_measures(path, name, info["geometry_name"] or "geometry", shapes)
             records = frame.drop(columns=frame.geometry.name).to_dict("records") or [{} for _ in shapes]
-            layers.append(Features(shapes, records, frame.crs, name))
+            undefined = frame.crs is None or frame.crs.name.lower().startswith("undefined")
+            layers.append(Features(shapes, records, None if undefined else frame.crs, name))
         return layers
 
 

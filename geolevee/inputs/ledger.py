@@ -48,7 +48,9 @@ class Ledger:
         read = {(table.cells.file, table.cells.sheet) for table in self.tables}
         by_reason: dict[tuple[str, str, bool], list[str]] = {}
         for (file, sheet), (why, doubtful) in self._passed.items():
-            if (file, sheet) not in read:
+            if (file, sheet) not in read and Part(
+                file, "layers", sheet, True, None
+            ) not in self.account.parts:
                 by_reason.setdefault((file, why, doubtful), []).append(quoted(sheet))
         for (file, why, doubtful), sheets in by_reason.items():
             kind = {".ags": "groups", ".gpkg": "layers", ".zip": "layers"}.get(

@@ -95,6 +95,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
     line_settings = reader.settings(
         settings.AlignmentSettings, document.get("alignment", {}), reader.at("alignment")
     )
+    reader.where = reader.mapping(line_settings.where or {}, None, f"{reader.at('alignment')} where")
     line, alignment, note = _centerline_or_endless(reader, line_settings)
     project = Project(
         path=reader.path,
@@ -111,6 +112,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
         vertical_datum=str(document["vertical_datum"]) if "vertical_datum" in document else None,
         alignment=alignment,
         alignment_note=note,
+        where=dict(reader.where),
         landside=line_settings.landside,
         blocked_ends=(line_settings.start_boundary == "blocked", line_settings.end_boundary == "blocked"),
     )

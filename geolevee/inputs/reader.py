@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
+
 from geolevee.conditions.fields import Field
 from geolevee.errors import Findings, InputError, located, quoted, suggest
 from geolevee.inputs import files, gis_layers
 from geolevee.inputs.ledger import Ledger
+from geolevee.inputs.tables.cells import Cells
 from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.table import Table
 from geolevee.inputs.tables.text_files import read_sheets
@@ -36,6 +39,7 @@ class Reader:
     opened: list[Path] = field(default_factory=list)
     line: Stationing | None = None  # until it is known, stations in settings stay text
     landside_sign: int | None = None
+    where: Mapping[str, Any] = field(default_factory=dict)  # of [alignment]: it filters point layers too
 
     @property
     def findings(self) -> Findings:
@@ -57,19 +61,59 @@ class Reader:
         return path
 
     def tables(
-        self, name: str, schema: Schema, sheet: str | None = None, shapes: int = gis_layers.POINTS
+        self,
+        name: str,
+        schema: Schema,
+        sheet: str | None = None,
+        shapes: int = gis_layers.POINTS,
+        filtered: bool = False,
     ) -> list[Table]:
-        """The tables in a spreadsheet or a GIS file. ``book.xlsx#Sheet`` names a sheet or a layer."""
+        """The tables in a spreadsheet or a GIS file. ``book.xlsx#Sheet`` names a sheet or a layer.
+
+        `where` filters a layer of points, and a spreadsheet that is to be ``filtered``.
+        """
         stem, mark, part = name.rpartition("#")
         if mark and Path(stem).suffix and not (self.path.parent / name).exists():
             name, sheet = stem, part
         path = self.file(name)
         with located(path.name):
             if path.suffix.lower() in gis_layers.SUFFIXES:
-                found = [gis_layers.read_features(path, shapes, self.findings, sheet).cells(path.name)]
+                found = [gis_layers.read_features(path, shapes, self.ledger, sheet).cells(path.name)]
+                filtered = shapes == gis_layers.POINTS
             else:
                 found = read_sheets(path, schema, self.ledger, sheet)
+        found = [self.kept(cells) for cells in found] if filtered else found
         return [Table(cells, schema, self.units, self.ledger) for cells in found]
+
+    def kept(self, cells: Cells, strict: bool = False) -> Cells:
+        """The rows that `where` keeps. Unless ``strict``, an attribute that they lack keeps all."""
+        for attribute, wanted in self.where.items():
+            columns = {
+                header.lower(): column for header, column in zip(cells.headers, cells.columns, strict=True)
+            }
+            if attribute.lower() not in columns:
+                if strict:
+                    raise InputError(
+                        f"it has no attribute {quoted(attribute)}. {suggest(attribute, cells.headers)}"
+                    )
+                continue
+            values = [gis_layers.attribute_text(cell) for cell in columns[attribute.lower()]]
+            keep = np.isin(
+                values,
+                [
+                    gis_layers.attribute_text(one)
+                    for one in (wanted if isinstance(wanted, list) else [wanted])
+                ],
+            )
+            if strict and not keep.any():
+                raise InputError(
+                    f"no feature has {attribute} = {quoted(wanted)}. "
+                    f"{suggest(str(wanted), dict.fromkeys(values))}"
+                )
+            why = f"their {attribute} is not that of `where`"
+            self.ledger.unused(cells.source, "features", cells.rows[~keep], why, doubtful=not keep.any())
+            cells = cells.take(keep)
+        return cells
 
     def table(
         self,
@@ -77,10 +121,11 @@ class Reader:
         fields: Sequence[Field],
         renames: Mapping[str, str] | None = None,
         ignore: Sequence[str] | None = None,
+        filtered: bool = False,
     ) -> Table:
         """The one table in a file that has the required columns."""
         required = [field.name for field in fields if field.required]
-        tables = self.tables(name, Schema(fields, renames, ignore))
+        tables = self.tables(name, Schema(fields, renames, ignore), filtered=filtered)
         fitting = [table for table in tables if all(column in table for column in required)]
         if len(fitting) > 1:
             fitting.sort(key=lambda table: len(table.others) - len(table.columns))

@@ -1,7 +1,9 @@
 """``design.gpkg``: the layers, with measures on the alignment and default QGIS styles."""
 
+import shutil
 import sqlite3
 import struct
+import tempfile
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -36,6 +38,13 @@ _LINE_STRING_M = 2002
 
 
 def write_geopackage(layers: Layers, path: Path) -> None:
+    # Made apart, as pyogrio takes a `!` in a path for the end of an archive's name.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        _write(layers, made := Path(scratch, "design.gpkg"))
+        shutil.copyfile(made, path)
+
+
+def _write(layers: Layers, path: Path) -> None:
     styles = []
     for name, kind in _LAYERS.items():
         layer = getattr(layers, name)

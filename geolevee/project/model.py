@@ -102,6 +102,7 @@ class Project:
     vertical_datum: str | None = None
     alignment: Alignment | None = None
     alignment_note: str = ""  # what the file says of its own origin
+    where: dict[str, Any] = field(default_factory=dict)  # the attributes that pick this levee's features
     landside: str | None = None
     blocked_ends: tuple[bool, bool] = (False, False)  # at the start, at the end
     polygons: list[tuple[str, Any]] = field(

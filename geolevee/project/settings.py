@@ -16,10 +16,14 @@ def positive(kind: Kind, meaning: str, default: Any = None, **more: Any) -> Any:
 
 @dataclass(frozen=True)
 class AlignmentSettings:
-    file: str | None = key("text", "The centerline; without it there are no maps or coordinates")
+    file: list[str] | None = key(
+        "text",
+        "The centerline, in one file or several; without it there are no maps or coordinates",
+        many=True,
+    )
     name: str | None = key("text", "Which alignment, layer, placemark or feature, where the file has several")
     where: dict[str, Any] | None = key(
-        "other", 'Features to keep, by attribute: `{ SYSTEM_ID = "5205000101" }`'
+        "other", 'Features to keep, of the line and of every point layer: `{ SYSTEM_ID = "5205000101" }`'
     )
     crs: str | None = key("text", "The projected working system, such as `EPSG:2226`")
     start_station: str | None = key(
@@ -43,6 +47,12 @@ class AlignmentSettings:
         "text", "The two attributes that hold each feature's start and end measure", many=True
     )
     snap: float = positive("length", "Ends of pieces this close are joined", 0.1, most=100)
+    bridge: float = key(
+        "length", "Gaps up to this long are closed by straight pieces, and reported", 0.0, least=0
+    )
+    ignore: list[str] | None = key(
+        "text", "Attributes of the line and its control that are unused on purpose", many=True
+    )
     start_boundary: str = key(
         "choice",
         "Before the start, the first ground goes on without wells; or no water crosses",

@@ -74,7 +74,12 @@ def joined(chains: Sequence[Chain]) -> Chain:
     given = [chain.measures for chain in chains if chain.measures is not None]
     if len(given) < len(chains):
         return Chain(points, turns)
-    return Chain(points, turns, np.concatenate([part[:-1] for part in given] + [given[-1][-1:]]))
+    measures = np.concatenate([part[:-1] for part in given] + [given[-1][-1:]])
+    joints = np.cumsum([len(part) - 1 for part in given[:-1]], dtype=int)
+    measures[joints] = np.where(
+        np.isnan(measures[joints]), [part[-1] for part in given[:-1]], measures[joints]
+    )
+    return Chain(points, turns, measures)
 
 
 def arc(start: complex, end: complex, turn: float) -> Chain:

@@ -31,6 +31,7 @@ def reader_for(project: Project) -> Reader:
         project.input_files,
         project.stationing,
         sign,
+        project.where,
     )
 
 
@@ -96,7 +97,8 @@ def describe(study: Study, measures: Floats, offsets: Floats | None, cases: Sequ
 def locate_file(project: Project, name: str) -> pd.DataFrame:
     """Each row with both its station and offset and its coordinates, and its other columns as they were."""
     project.require_alignment()
-    table = reader_for(project).table(name, POSITION)
+    reader = reader_for(project)
+    table = reader.table(name, POSITION)
     require_position(table)
     found = positions(table, project)
     for index in np.flatnonzero(~np.isfinite(found.points)):
@@ -104,6 +106,8 @@ def locate_file(project: Project, name: str) -> pd.DataFrame:
             index, None, "it has neither a usable station nor both coordinates. Fill it in, or remove it."
         )
     project.findings.raise_errors()
+    table.excused |= dict.fromkeys(table.others, "given back as it is")
+    reader.ledger.close()
     beyond = np.isnan(found.measures)
     if beyond.any():
         project.findings.warn(

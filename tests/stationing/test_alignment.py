@@ -61,8 +61,8 @@ def test_a_clothoid_follows_the_fresnel_integrals_and_round_trips():
 
 
 def test_pieces_merge_the_way_most_are_drawn():
-    merged, turned = merge([chain(200, 300), chain(100, 0), chain(100.01, 200)], 0.1)
-    assert (merged.points.real.round().tolist(), turned) == ([0, 100, 200, 300], True)
+    merged = merge([chain(200, 300), chain(100, 0), chain(100.01, 200)], 0.1)
+    assert (merged.chain.points.real.round().tolist(), merged.turned) == ([0, 100, 200, 300], True)
 
 
 @pytest.mark.parametrize(

@@ -7,30 +7,32 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geolevee.conditions.fields import Field
-from geolevee.errors import InputError, located
+from geolevee.errors import InputError, listed, located
 from geolevee.inputs import files, gis_layers
+from geolevee.inputs.coordinates import check_grid, on_grid, say_which_foot
+from geolevee.inputs.lines.control import VERTICES, fitted_to_control
 from geolevee.inputs.lines.drawing import Drawing
 from geolevee.inputs.lines.dxf import read_dxf
 from geolevee.inputs.lines.gis import drawing_of, selected
 from geolevee.inputs.lines.landxml import read_landxml
+from geolevee.inputs.lines.shape import doubts_about
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.tables.cells import Cells
 from geolevee.inputs.tables.headers import Schema
-from geolevee.inputs.tables.positions import COORDINATES, coordinates
+from geolevee.inputs.tables.positions import coordinates
 from geolevee.inputs.tables.table import Table
 from geolevee.project.settings import AlignmentSettings
 from geolevee.stationing import grids
 from geolevee.stationing.alignment import Alignment
-from geolevee.stationing.calibration import calibrated, from_own_measures
+from geolevee.stationing.calibration import from_own_measures
 from geolevee.stationing.curves import Chain
-from geolevee.stationing.merging import merge
+from geolevee.stationing.merging import Merged, merge, place_of
 from geolevee.stationing.notation import parse_station
 from geolevee.stationing.stations import Equation, Stationing
+from geolevee.units import FOOT
 
-_VERTICES = (*COORDINATES, Field("station", "station", aliases=("m", "measure")))
 _LONGEST_LINE = 1e8  # metres
-_FURTHEST_CONTROL = 200  # feet from the line
+_LONGEST_STUB = 30  # feet
+_LEAST_JUMP = 0.5  # feet: measures that differ by less were only rounded
 _NOTICED_STRETCH = 0.01
 
 
@@ -57,31 +59,77 @@ def read_centerline(reader: Reader, settings: AlignmentSettings) -> Centerline:
         raise InputError(f"{place} end_station: the centerline's length sets the end. Remove the key.")
     with located(f"{place} crs"):
         crs = settings.crs and grids.working_crs(settings.crs)
-    path = reader.file(settings.file)
-    drawing = _read_drawing(reader, path, settings, crs)
+    paths = [reader.file(name) for name in settings.file]
+    drawings = {path: _read_drawing(reader, path, settings, crs, len(paths) == 1) for path in paths}
+    source = listed(path.name for path in paths)
     with located(f"{place} crs"):
-        if not crs and drawing.crs is None:
-            raise InputError(f'{path.name} names no coordinate system. Add one, like crs = "EPSG:2226".')
-        crs = crs or grids.working_crs(drawing.crs)
-    with located(path.name):
-        alignment, own_equations = _stationed(reader, path.name, drawing, settings, crs, start)
-    _check_grid(reader, alignment)
+        named = next((drawing.crs for drawing in drawings.values() if drawing.crs is not None), None)
+        if not crs and named is None:
+            raise InputError(f'{source} names no coordinate system. Add one, like crs = "EPSG:2226".')
+        crs = crs or grids.working_crs(named)
+    pieces = []
+    for path, drawing in drawings.items():
+        with located(path.name):
+            pieces += _on_grid(reader, path.name, drawing, crs)
+    drawing = _as_one(list(drawings.values()), place)
+    with located(source):
+        merged = _merged(reader, source, pieces, drawing.choices, settings, crs)
+        alignment, own_equations = _stationed(reader, source, drawing, merged, settings, crs, start)
+    check_grid(crs, alignment.chain.points, f"{place} crs", reader.findings)
     equations = equations or own_equations
     if settings.control_points:
-        alignment = _fitted_to_control(reader, alignment, settings.control_points, equations)
+        alignment = fitted_to_control(reader, alignment, settings, equations)
     stretch = alignment.pieces.stretch / alignment.scale
     if np.abs(stretch - 1).max() > _NOTICED_STRETCH:
         reader.findings.warn(
-            f"{path.name}: one unit of station is {stretch.min():.3f} to {stretch.max():.3f} {units.length} "
+            f"{source}: one unit of station is {stretch.min():.3f} to {stretch.max():.3f} {units.length} "
             "on the map. "
             "Spacings are in stations; check the control and its unit."
         )
     with located(place):
-        return Centerline(
-            Stationing(units, alignment.start, alignment.end, equations, alignment.closed),
-            alignment,
-            drawing.note,
+        line = Stationing(units, alignment.start, alignment.end, equations, alignment.closed)
+    for piece in merged.bridges:
+        ends = np.sort(alignment.locate(piece.points).measure)
+        reader.findings.caution(
+            f"{source}: a gap of {piece.lengths[0] / alignment.scale:,.1f} {units.length} between "
+            f"{' and '.join(line.labels(ends))} is bridged by a straight piece, and judged as levee."
         )
+    for text in doubts_about(alignment, line, settings.landside):
+        reader.findings.caution(f"{source}: {text}")
+    return Centerline(line, alignment, drawing.note)
+
+
+def _as_one(drawings: list[Drawing], place: str) -> Drawing:
+    """What several files say of the line as a whole."""
+    if len(drawings) == 1:
+        return drawings[0]
+    if any(drawing.start_station or drawing.equations for drawing in drawings if drawing.metres):
+        raise InputError(
+            f"{place} file: a LandXML line has stations of its own, and cannot be joined to others. Give "
+            "it alone."
+        )
+    notes, choices = ({getattr(drawing, name) for drawing in drawings} for name in ("note", "choices"))
+    return Drawing([], note="; ".join(sorted(filter(None, notes))), choices=max(choices, key=len))
+
+
+def _merged(
+    reader: Reader, source: str, pieces: list[Chain], choices: str, settings: AlignmentSettings, crs: Any
+) -> Merged:
+    scale, units = grids.grid_scale(crs, reader.units), reader.units
+    try:
+        merged = merge(
+            pieces, settings.snap * scale, settings.bridge * scale, units.feet(_LONGEST_STUB) * scale
+        )
+    except InputError as error:
+        raise InputError(f"{error} {choices}".strip()) from None
+    if not merged.chain.lengths.sum() * grids.grid_metres(crs) < _LONGEST_LINE:
+        raise InputError("the line is longer than any levee. Check its coordinates and `crs`.")
+    dropped = (
+        f"{piece.lengths.sum() / scale:.1f} {units.length} from {place_of(piece.points[0])}"
+        for piece in merged.dropped
+    )
+    reader.ledger.unused(source, "pieces", dropped, "they are stubs at a fork, or doubles", doubtful=True)
+    return merged
 
 
 def _equations(reader: Reader, given: Any) -> list[Equation]:
@@ -99,28 +147,39 @@ def _equations(reader: Reader, given: Any) -> list[Equation]:
     return equations
 
 
-def _read_drawing(reader: Reader, path: Path, settings: AlignmentSettings, crs: Any) -> Drawing:
+def _read_drawing(reader: Reader, path: Path, settings: AlignmentSettings, crs: Any, alone: bool) -> Drawing:
     suffix = path.suffix.lower()
     if suffix in (".csv", ".tsv", ".txt", ".xlsx"):
-        return _read_vertices(reader, path, crs)
-    where = reader.mapping(settings.where or {}, None, f"{reader.at('alignment')} where")
+        return _read_vertices(reader, path, settings, crs)
     with located(path.name):
         if suffix in (".xml", ".landxml"):
-            return read_landxml(path, settings.name)
+            return read_landxml(path, settings.name, reader.ledger)
         if suffix == ".dxf":
-            return read_dxf(path, settings.name)
+            return read_dxf(path, settings.name, reader.ledger)
         if suffix in gis_layers.SUFFIXES:
-            layer = gis_layers.read_features(
-                path, gis_layers.LINES, reader.findings, settings.name, settings.calibrate == "m"
-            )
-            return drawing_of(selected(layer, settings.name, where), settings.measure_fields)
+            return _read_layer(reader, path, settings, alone)
         raise InputError(
             "this format is not read. Use LandXML, DXF, GeoJSON, GeoPackage, a shapefile, KML, KMZ or CSV."
         )
 
 
-def _read_vertices(reader: Reader, path: Path, crs: Any) -> Drawing:
-    table = reader.table(str(path), _VERTICES)
+def _read_layer(reader: Reader, path: Path, settings: AlignmentSettings, alone: bool) -> Drawing:
+    """Of several files, one may hold nothing of this levee."""
+    layer = gis_layers.read_features(
+        path, gis_layers.LINES, reader.ledger, settings.name, settings.calibrate == "m"
+    )
+    layer = layer.take(np.isin(layer.rows, reader.kept(layer.cells(path.name), strict=alone).rows))
+    layer = selected(layer, settings.name, path.name, reader.ledger) if len(layer.rows) else layer
+    reader.ledger.used(path.name, "features", layer.rows)
+    table = Table(layer.cells(path.name), Schema((), ignore=settings.ignore), reader.units, reader.ledger)
+    roles = dict.fromkeys(map(str.lower, reader.where), "where")
+    roles |= dict.fromkeys(map(str.lower, settings.measure_fields or ()), "measure_fields")
+    table.taken |= {name: roles[name.lower()] for name in table.others if name.lower() in roles}
+    return drawing_of(layer, settings.measure_fields)
+
+
+def _read_vertices(reader: Reader, path: Path, settings: AlignmentSettings, crs: Any) -> Drawing:
+    table = reader.table(str(path), VERTICES, ignore=settings.ignore)
     table.require(*(("lon", "lat") if "lon" in table and "x" not in table else ("x", "y")))
     points = coordinates(table, crs)
     measures = table.measures("station", Stationing(reader.units)) if "station" in table else None
@@ -130,28 +189,28 @@ def _read_vertices(reader: Reader, path: Path, crs: Any) -> Drawing:
 
 
 def _stationed(
-    reader: Reader, source: str, drawing: Drawing, settings: AlignmentSettings, crs: Any, start: float | None
+    reader: Reader,
+    source: str,
+    drawing: Drawing,
+    merged: Merged,
+    settings: AlignmentSettings,
+    crs: Any,
+    start: float | None,
 ) -> tuple[Alignment, list[Equation]]:
     """The alignment, and the equations that its file gives."""
     scale = grids.grid_scale(crs, reader.units)
-    pieces = _on_grid(reader, source, drawing, crs)
-    try:
-        chain, turned = merge(pieces, settings.snap * scale)
-    except InputError as error:
-        raise InputError(f"{error} {drawing.choices}".strip()) from None
-    if not chain.lengths.sum() * grids.grid_metres(crs) < _LONGEST_LINE:
-        raise InputError("the line is longer than any levee. Check its coordinates and `crs`.")
+    chain = merged.chain
     if settings.calibrate or settings.measure_fields:
         if start is not None or settings.reverse:
             raise InputError(
                 "its own measures set the start and the direction. Remove `start_station` and `reverse`."
             )
-        return from_own_measures(chain, scale, crs), []
+        return from_own_measures(merged.pieces, scale, crs, reader.units.feet(_LEAST_JUMP))
     if settings.reverse:
         chain = chain.reversed()
         if drawing.equations:
             raise InputError("it has station equations, so it cannot be reversed. Remove `reverse`.")
-    if turned:
+    if merged.turned and not settings.control_points:
         reader.findings.warn(
             f"{source}: its pieces are drawn in both directions. The line starts at "
             f"({chain.points[0].real:.2f}, "
@@ -179,6 +238,8 @@ def _stationed(
 
 
 def _on_grid(reader: Reader, source: str, drawing: Drawing, crs: Any) -> list[Chain]:
+    if not drawing.pieces:
+        return []
     counts = [len(piece.points) for piece in drawing.pieces]
     files.refuse_over(sum(counts), files.MOST_VERTICES, "vertices")
     points = np.concatenate([piece.points for piece in drawing.pieces])
@@ -194,6 +255,10 @@ def _on_grid(reader: Reader, source: str, drawing: Drawing, crs: Any) -> list[Ch
                 f"{source} is not in the unit of {own.name}; its coordinates were multiplied by "
                 f"{ratio:.7g}. Check `crs`."
             )
+        if math.isclose(drawing.metres, FOOT) and not math.isclose(drawing.metres, grids.grid_metres(own)):
+            say_which_foot(points, ratio * grids.grid_metres(own), source, reader.findings)
+        elif ratio == 1 and not math.isclose(drawing.metres, grids.grid_metres(own)):
+            say_which_foot(points, grids.grid_metres(own), source, reader.findings)
         points = points * ratio
     if (
         drawing.crs is None
@@ -205,67 +270,9 @@ def _on_grid(reader: Reader, source: str, drawing: Drawing, crs: Any) -> list[Ch
             "its coordinates look like degrees. Give it a coordinate system, or name the columns `lon` "
             "and `lat`."
         )
-    parts = np.split(grids.reproject(points, drawing.crs, crs), np.cumsum(counts)[:-1])
+    parts = np.split(on_grid(points, drawing.crs, crs, source, reader.findings), np.cumsum(counts)[:-1])
     return [
         replace(piece, points=part)
         for piece, part in zip(drawing.pieces, parts, strict=True)
         if len(part) > 1
     ]
-
-
-def _check_grid(reader: Reader, alignment: Alignment) -> None:
-    distortion = grids.distortion(alignment.crs, alignment.chain.points[0])
-    if not abs(distortion - 1) <= _NOTICED_STRETCH:
-        message = f"{reader.at('alignment')} crs: {alignment.crs.name} does not suit this line"
-        message += (
-            "" if math.isnan(distortion) else f": lengths on it are {distortion:.3f} times the true ones"
-        )
-        message += ". Use the local State Plane or UTM zone."
-        if "Pseudo-Mercator" in alignment.crs.name:
-            raise InputError(message)
-        reader.findings.warn(message)
-
-
-def _fitted_to_control(reader: Reader, drawn: Alignment, given: Any, equations: list[Equation]) -> Alignment:
-    place = f"{reader.at('alignment')} control_points"
-    if isinstance(given, str):
-        table = reader.table(given, _VERTICES)
-    else:
-        names = [field.name for field in _VERTICES]
-        records = [
-            reader.mapping(item, names, place) for item in (given if isinstance(given, list) else [given])
-        ]
-        names = [name for name in names if any(name in record for record in records)]
-        columns = [
-            np.array([str(record[name]) if name in record else np.nan for record in records], dtype=object)
-            for name in names
-        ]
-        table = Table(
-            Cells(place, names, columns, np.arange(len(records)) + 1),
-            Schema(_VERTICES),
-            reader.units,
-            reader.ledger,
-        )
-    table.require("station")
-    measures, points = (
-        table.measures("station", Stationing(reader.units, equations=equations)),
-        coordinates(table, drawn.crs),
-    )
-    reader.findings.raise_errors()
-    if not len(table) or not np.isfinite(points).all():
-        raise InputError(
-            f"{table.source}: each control point needs `station` with `x` and `y`, or `lon` and `lat`."
-        )
-    found = drawn.locate(points)
-    astray = (np.abs(found.offset) > reader.units.feet(_FURTHEST_CONTROL)) | (
-        found.overshoot > reader.units.feet(1)
-    )
-    if astray.any():
-        raise InputError(
-            f"{table.place(int(astray.argmax()))}: the point is not beside the line. Check its coordinates."
-        )
-    along = found.measure
-    if drawn.closed and len(along) > 1 and along[measures.argmax()] == drawn.start:
-        along[measures.argmax()] = drawn.end
-    with located(place):
-        return calibrated(drawn, along, measures)

@@ -1,33 +1,19 @@
 """A centerline's pieces, chosen from a GIS layer."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
 from geolevee.errors import InputError, quoted, suggest
 from geolevee.inputs import gis_layers
 from geolevee.inputs.gis_layers import attribute_text
+from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.lines.drawing import Drawing
 from geolevee.stationing.curves import Chain
 
+_NO_MEASURE = -1e38  # a shapefile's word for none
 
-def selected(layer: gis_layers.Features, name: str | None, where: dict[str, Any]) -> gis_layers.Features:
-    for attribute, wanted in where.items():
-        known = {key.lower(): key for record in layer.attributes for key in record}
-        if attribute.lower() not in known:
-            raise InputError(f"it has no attribute {quoted(attribute)}. {suggest(attribute, known.values())}")
-        values = [attribute_text(record.get(known[attribute.lower()])) for record in layer.attributes]
-        layer = layer.take(
-            np.isin(
-                values, [attribute_text(one) for one in (wanted if isinstance(wanted, list) else [wanted])]
-            )
-        )
-        if not len(layer.shapes):
-            raise InputError(
-                f"no feature has {attribute} = {quoted(wanted)}. "
-                f"{suggest(str(wanted), dict.fromkeys(values))}"
-            )
+
+def selected(layer: gis_layers.Features, name: str | None, file: str, ledger: Ledger) -> gis_layers.Features:
     if name is None or name == layer.layer:
         return layer
     texts = [[attribute_text(value) for value in record.values()] for record in layer.attributes]
@@ -36,7 +22,9 @@ def selected(layer: gis_layers.Features, name: str | None, where: dict[str, Any]
             f"no layer or feature is named {quoted(name)}. "
             f"{suggest(name, dict.fromkeys(t for row in texts for t in row if t))}"
         )
-    return layer.take([name in values for values in texts])
+    keep = np.array([name in values for values in texts])
+    ledger.unused(file, "features", layer.rows[~keep], "they are not the one that `name` gives")
+    return layer.take(keep)
 
 
 def drawing_of(layer: gis_layers.Features, measure_fields: list[str] | None) -> Drawing:
@@ -49,7 +37,7 @@ def drawing_of(layer: gis_layers.Features, measure_fields: list[str] | None) -> 
             else parts
         ):
             vertices = shapely.get_coordinates(part, include_m=True)
-            measures = vertices[:, 2].copy()
+            measures = np.where(vertices[:, 2] < _NO_MEASURE, np.nan, vertices[:, 2])
             if measure_fields:
                 measures[:] = np.nan
                 try:

@@ -9,6 +9,7 @@ import numpy as np
 
 from geolevee.errors import InputError, located, quoted, suggest
 from geolevee.inputs import files
+from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.lines.drawing import Drawing
 from geolevee.stationing import curves
 from geolevee.stationing.curves import Chain
@@ -23,10 +24,20 @@ _METRES = {
     "inch": 0.0254,
     "mile": 1609.344,
 }
+_READ = (
+    "Units",
+    "CoordinateSystem",
+    "Project",
+    "Application",
+    "CgPoints",
+    "Alignments",
+    "CoordGeom",
+    "StaEquation",
+)
 _MISFIT = 0.02  # metres by which an element may miss its own end, or the next one's start
 
 
-def read_landxml(path: Path, name: str | None) -> Drawing:
+def read_landxml(path: Path, name: str | None, ledger: Ledger) -> Drawing:
     root = files.parse_xml(files.read_bytes(path), "LandXML")
     alignments = {element.get("name", ""): element for element in root.iter("Alignment")}
     if not alignments:
@@ -42,12 +53,20 @@ def read_landxml(path: Path, name: str | None) -> Drawing:
         )
     system, metres = root.find("CoordinateSystem"), _linear_unit(root)
     code = system.get("epsgCode", "") if system is not None else ""
+    written = system.get("ogcWktCode", "").strip() if system is not None else ""
+    ledger.used(path.name, "alignments", [quoted(alignment.get("name", ""))])
+    others = (quoted(title) for title, other in alignments.items() if other is not alignment)
+    ledger.unused(path.name, "alignments", others, "they are not the one that `name` gives")
+    rest = [child.tag for child in (*root, *alignment) if child.tag not in _READ]
+    ledger.unused(path.name, "elements", rest, "only the line in plan is read")
     with files.unreadable_as("LandXML"):
-        named_points = {point.get("name"): point.text for point in root.iter("CgPoint")}
+        points = (point for tag in ("Start", "End", "Center", "PI", "CgPoint") for point in root.iter(tag))
+        named_points = {point.get("name"): point.text for point in points if (point.text or "").strip()}
+        named_points.pop(None, None)
         chain = _chain(alignment, named_points, _MISFIT / (metres or 1.0))
         start = _number(alignment, "staStart", 0.0)
         equations = _equations(alignment, start)
-    return Drawing([chain], f"EPSG:{code}" if code.strip("0") else None, metres, start, equations)
+    return Drawing([chain], f"EPSG:{code}" if code.strip("0") else written or None, metres, start, equations)
 
 
 def _linear_unit(root: Any) -> float | None:

@@ -9,10 +9,10 @@ from geolevee.arrays import Floats
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import InputError, located
 from geolevee.ground.cover import toe_offset
+from geolevee.inputs.coordinates import on_grid
 from geolevee.inputs.tables.conditions import add_ranges
 from geolevee.inputs.tables.table import Table
 from geolevee.project.model import Project
-from geolevee.stationing import grids
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.stations import join_ranges
 
@@ -34,11 +34,13 @@ def add_polygons(project: Project, table: Table, along: str) -> None:
             )
         table.read_as(unit, CONDITIONS["geomorphic_unit"])
 
-    def on_grid(xy: Floats) -> Floats:
-        return as_xy(grids.reproject(xy[:, 0] + 1j * xy[:, 1], table.cells.crs, alignment.crs))
+    def moved(xy: Floats) -> Floats:
+        return as_xy(
+            on_grid(xy[:, 0] + 1j * xy[:, 1], table.cells.crs, alignment.crs, table.source, project.findings)
+        )
 
     with located(table.source):
-        shapes = shapely.make_valid(shapely.transform(shapely.force_2d(table.cells.shapes), on_grid))
+        shapes = shapely.make_valid(shapely.transform(shapely.force_2d(table.cells.shapes), moved))
     edges = np.union1d(alignment.vertex_measures(line.tolerance / 2), project.conditions.segments.starts)
     offsets: Any = (0.0, 0.0)
     if along == "toe":

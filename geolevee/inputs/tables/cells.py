@@ -1,13 +1,13 @@
 """A table as its file holds it, with blanks trimmed and dropped."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Ints
+from geolevee.arrays import Bools, Ints
 from geolevee.inputs.tables.values import DecimalMark
 
 INVISIBLE = " \t\u00a0\u200b\ufeff"
@@ -30,6 +30,12 @@ class Cells:
     @property
     def source(self) -> str:
         return f"{self.file} [{self.sheet}]" if self.sheet else self.file
+
+    def take(self, keep: Bools) -> "Cells":
+        shapes = None if self.shapes is None else self.shapes[keep]
+        return replace(
+            self, columns=[column[keep] for column in self.columns], rows=self.rows[keep], shapes=shapes
+        )
 
 
 def tidied(column: Any, padded: bool) -> Any:

@@ -101,6 +101,9 @@ class Table:
         gives_way = not schema.is_renamed(header) and any(map(schema.is_renamed, rivals))
         if name is None or match.name is None or (name == "note" and name in self.columns):
             self._keep_other(header, column, index)
+        elif rivals and header.lower() == "id":
+            self._keep_other(header, column, index)
+            self.excused[self.others[-1]] = "another column names the rows"
         elif gives_way or (match.loose and rivals):
             self._questions[header] = (
                 f"Is it {match.name}, or is {quoted(next(iter(rivals)))}? Rename or remove one."

@@ -103,6 +103,7 @@ AMBIGUOUS = {
     "ditch": ("ditch_depth", "ditch_width", "ditch_offset"),
     "width": ("levee_width", "crest_width"),
     "elevation": ("ground_elevation", "water_elevation", "crest_elevation", "outlet_elevation"),
+    "elevation top": ("outlet_elevation", "ground_elevation", "crest_elevation", "screen_top_elevation"),
     "toe": ("ground_elevation", "toe_offset"),
     "crest": ("crest_elevation", "crest_width"),
     "tailwater": ("tailwater_depth", "water_elevation"),

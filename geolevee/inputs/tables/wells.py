@@ -176,7 +176,7 @@ def _diameters(table: Table) -> Floats:
         unit = "in" if np.nanmax(diameters) < 50 else "mm"
         table.findings.warn(
             f"{table.source}: column {quoted(table.headers['screen_diameter'])} names no unit, and is read "
-            f"in {unit}."
+            f"in {'inches' if unit == 'in' else unit}."
         )
         table.column_units["screen_diameter"] = unit
         return table.numbers("screen_diameter")
