@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,6 +40,24 @@ _RUNS = Field("runs", "count", least=100, most=100_000_000)
 _SEED = Field("seed", "count", least=0)
 
 
+def _with_plain_text(cls: type["Levee"]) -> type["Levee"]:
+    """Under pandas 3 too, text columns hold Python's own strings, and None where there is no text."""
+
+    def wrapped(method: Any) -> Any:
+        @wraps(method)
+        def call(*arguments: Any, **options: Any) -> Any:
+            with pd.option_context("future.infer_string", False):
+                return method(*arguments, **options)
+
+        return call
+
+    for name, method in list(vars(cls).items()):
+        if callable(method) and (name == "__init__" or not name.startswith("_")):
+            setattr(cls, name, wrapped(method))
+    return cls
+
+
+@_with_plain_text
 class Levee:
     """A loaded project. Results are in its units; ``warnings`` grows as analyses run.
 
