@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Floats, Texts
 from geolevee.errors import InputError, listed
+from geolevee.planview.coarseness import MARGIN, CoarseGround
 from geolevee.planview.frame import Frame
 from geolevee.planview.ground import Ground
 from geolevee.planview.judging import Judged, rays_table, worst_places
@@ -81,10 +82,13 @@ def check(
             rays.append(_unmodelled(ground, case, at))
             borings += [boring_uplift(project, case)] if project.borings else []
             continue
-        model = Model(ground, wells, fineness, shared)
-        landside = model.landside(None if at is None else toe_at(ground, at))
-        heads, at_borings, lost = _heads(model, landside, boring_points(ground), lose_one)
-        judged[case.name], head_fields[case.name] = Judged.under(landside, heads), model.head_field()
+        while True:
+            model = Model(ground, wells, fineness, shared)
+            landside = model.landside(None if at is None else toe_at(ground, at))
+            heads, at_borings, lost = _heads(model, landside, boring_points(ground), lose_one)
+            judged[case.name], head_fields[case.name] = Judged.under(landside, heads), model.head_field()
+            if not _made_finer(model, judged[case.name]):
+                break
         more = {"lost_well": lost} if lose_one else {}
         more |= _nearest_well(project, model, landside.toe) if wells else {}
         rays.append(rays_table(project, case, judged[case.name]).assign(**more))
@@ -94,6 +98,20 @@ def check(
         del model  # before the next one is built
     points = rays if at is not None else [worst_places(project, table, wells) for table in rays]
     return _gathered(points, rays, flows, balances, borings, head_fields, judged)
+
+
+def _made_finer(model: Model, judged: Judged) -> bool:
+    """Asks for a fine mesh wherever a coarse one came near the criterion; False if it nowhere did."""
+    ground, toe = model.ground, judged.landside.toe
+    if ground.fine_near is None:
+        return False
+    centers = ground.frame.points(toe.sweeps, 0.0)
+    coarse = CoarseGround(ground, model.aquifer.mesh.nodes.points[: len(model.wells)])
+    close = (judged.excess > -MARGIN * toe.section.net_head).any(axis=0) & coarse.holds(
+        centers, toe.strata.reach
+    )
+    ground.fine_near = np.append(ground.fine_near, centers[close])
+    return bool(close.any())
 
 
 def check_if_possible(project: Project, wells: Sequence[Well], cases: Sequence[Case]) -> Check:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from geolevee.arrays import Bools, Floats, Numeric
 from geolevee.project.model import Project
@@ -11,6 +12,8 @@ from geolevee.stationing.curves import Chain, Points
 
 SHARP_TURN = 0.17  # radians
 OWN_SHARE = 0.996  # of a point's distance from its station: a part of the line that is nearer has it
+_NOISE = 3.0  # feet to either side of the line
+_NOISY_TURNING = 10.0  # radians in all
 _TURN_LENGTH = 100.0  # feet of sweep for each radian of a corner
 
 
@@ -29,7 +32,8 @@ class Frame:
     def __init__(self, project: Project) -> None:
         line = project.stationing
         straight = Chain(np.array([0j, line.end - line.start]), np.zeros(1), np.array([line.start, line.end]))
-        self.alignment = project.alignment or Alignment(straight)
+        self._drawn = project.alignment or Alignment(straight)
+        self.alignment = _without_noise(self._drawn, project.units.feet(_NOISE))
         self.side, self.origin = project.landside_sign, self.alignment.chain.points[0]
         pieces = self.alignment.pieces
         following = np.roll(pieces.headings, -1)
@@ -75,6 +79,14 @@ class Frame:
         beside = headings * (measures - on_line - 1j * landward * self.side)
         return np.asarray((centers - self.origin) / line.scale + beside)
 
+    def as_set_out(self, measures: Floats, landward: Floats) -> tuple[Floats, Floats]:
+        """The places in this frame of points that are set out from the line as it is drawn."""
+        if self.alignment is self._drawn or not len(measures):
+            return measures, landward
+        points = self._drawn.points(measures, landward * self.side)
+        place = self.locate((points - self.origin) / self.alignment.scale)
+        return place.measure, place.landward
+
     def locate(self, points: Points) -> Place:
         line = self.alignment
         found = line.locate(self.on_map(points))
@@ -114,3 +126,25 @@ class Frame:
         centers, normals = self.axes(self.sweeps(measures))
         meeting = centers + normals * np.exp(-0.5j * turns) * landward / np.maximum(np.cos(turns / 2), 0.05)
         return np.asarray(np.where(turns * landward * self.side < 0, meeting, np.nan))
+
+
+def _without_noise(drawn: Alignment, tolerance: float) -> Alignment:
+    """Where most of a line's turning is the shake of its tracing, the line through fewer of its vertices."""
+
+    def turning(points: Points) -> float:
+        chords = np.diff(points)
+        return float(np.abs(np.angle(chords[1:] / chords[:-1])).sum())
+
+    chain = drawn.chain
+    if chain.turns.any() or chain.measures is None or turning(chain.points) < _NOISY_TURNING:
+        return drawn
+    numbered = shapely.linestrings(chain.points.real, chain.points.imag, np.arange(len(chain.points)))
+    simple = shapely.simplify(numbered, tolerance * drawn.scale, preserve_topology=False)
+    kept = np.union1d(
+        shapely.get_coordinates(simple, include_z=True)[:, 2], [0, len(chain.points) - 1]
+    ).astype(int)
+    if not np.diff(chain.points[kept]).all() or turning(chain.points[kept]) > turning(chain.points) / 2:
+        return drawn
+    return Alignment(
+        Chain(chain.points[kept], np.zeros(len(kept) - 1), chain.measures[kept]), drawn.scale, drawn.crs
+    )

@@ -6,6 +6,7 @@ import numpy as np
 
 from geolevee.arrays import Bools, Floats, Numeric, ragged_range
 from geolevee.physics.blanket import BARE_LENGTH
+from geolevee.planview.coarseness import places_near_failing
 from geolevee.planview.frame import Frame
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
@@ -69,6 +70,7 @@ class Ground:
             Strata(*table).wall[unknown] = walls[unknown]
         self._first, self._change = table[..., 0], table[..., 1] - table[..., 0]
         self.start, self.end = self._carried_on()
+        self.fine_near = places_near_failing(self)
 
     def _carried_on(self) -> tuple[float, float]:
         """The measures that the model runs between. Past an end that is not blocked, the last ground goes
@@ -114,7 +116,10 @@ class Ground:
     def shape(self) -> bytes:
         """Equal for grounds that need the same mesh."""
         rows = [row for row, name in enumerate(Strata._fields) if not name.endswith("level")]
-        return b"".join(part.tobytes() for part in (self._first[rows], self._change[rows], self.steps()))
+        fine = np.array(np.nan) if self.fine_near is None else self.fine_near
+        return b"".join(
+            part.tobytes() for part in (self._first[rows], self._change[rows], self.steps(), fine)
+        )
 
     def steps(self) -> Floats:
         """Measures at which the ground changes so abruptly that the mesh needs an edge there."""

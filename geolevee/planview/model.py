@@ -50,8 +50,9 @@ class Model:
         project = ground.project
         self.ground, self.wells = ground, wells
         self.radius = project.require_wells().radius if wells else 0.0
-        measures = siting.column(wells, "measure")
-        landward = siting.landward_of(project, wells)
+        measures, landward = ground.frame.as_set_out(
+            siting.column(wells, "measure"), siting.landward_of(project, wells)
+        )
         self.aquifer = Aquifer(
             build_mesh(ground, Sites(measures, landward, self.radius), fineness, shared=shared), len(wells)
         )

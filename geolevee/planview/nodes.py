@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Bools, Floats, Ints, nearest_index
 from geolevee.errors import InputError
+from geolevee.planview.coarseness import COARSE, CoarseGround
 from geolevee.planview.enclosed_water import enclosed_water
 from geolevee.planview.frame import OWN_SHARE, SHARP_TURN
 from geolevee.planview.ground import Ground, Strata
@@ -85,6 +86,7 @@ class NodeLayout:
         self.site_points = self.frame.staked(sites.measures, sites.landward)
         self.site_tree = cKDTree(as_xy(self.site_points))
         self.site_cells = self._site_cells()
+        self.coarse = CoarseGround(ground, self.site_points)
         self.mitres, self.mitre_landward, mitre_cells = self._mitres()
         inner = self._inside_even_line()
         seeds = [
@@ -264,15 +266,17 @@ class NodeLayout:
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             leakage = np.nan_to_num(np.sqrt(strata.transmissivity / leakance), nan=np.inf, posinf=np.inf)
+        coarse = self.coarse.holds(self.frame.points(middle, 0.0), strata.reach)
+        fineness = np.where(coarse, COARSE, 1.0) * self.fineness
         least = self.ground.project.units.feet(0.1)
-        wanted = np.maximum(np.minimum(wanted, open_ground) / self.fineness, least)
-        along = (length > wanted) | ((turn > _CELL_TURN / self.fineness) & (length > wanted / 8))
+        wanted = np.maximum(np.minimum(wanted, open_ground) / fineness, least)
+        along = (length > wanted) | ((turn > _CELL_TURN / fineness) & (length > wanted / 8))
         # Past an end nothing changes along the levee, so cells grow long, and alike in every row.
         line, measures = self.ground.project.stationing, self.frame.measures(middle)
         past = np.maximum(line.start - measures, measures - line.end) * _GROWTH_PAST_END
-        along = np.where(past > strata.reach / 2, length > past / self.fineness, along)
+        along = np.where(past > strata.reach / 2, length > past / fineness, along)
         across = depth > np.minimum(
-            wanted, np.maximum((0.25 * leakage + 0.25 * cells.near) / self.fineness, least)
+            wanted, np.maximum((0.25 * leakage + 0.25 * cells.near) / fineness, least)
         )
         # Keep cells square where both sides are too long, so that a thin one is not judged by its far middle.
         return along & (cells.end - cells.start > least) & ~(across & (depth > 2 * length)), across & ~(

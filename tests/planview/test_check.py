@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from geolevee import InputError
+from geolevee.planview import coarseness
 from tests.builders import IDEAL_WELLS, SEALED, WELLS, build, csv_text, screened
 
 ALONG_REACH_7 = list(np.arange(54300, 55800, 11.0))
@@ -156,3 +157,30 @@ def test_a_screen_is_the_same_by_depths_and_by_the_schedules_elevations(tmp_path
         (tmp_path / "w.csv").write_text(f"station,depth,{columns}\n1000,62,{screen}\n")
         flows.append(levee.plan_view(tmp_path / "w.csv").flows["flow"][0])
     assert flows[0] == flows[1] < 0.4 * flows[2]
+
+
+def test_the_mesh_follows_the_levee_and_not_the_shake_of_its_tracing(tmp_path):
+    shake = np.append(0, np.random.default_rng(1).uniform(-0.5, 0.5, 200))
+    traced = build(tmp_path / "traced", line=np.arange(0, 2001, 10) + 1j * shake, wells=WELLS)
+    straight = build(tmp_path / "straight", wells=WELLS)
+    well = traced.query(1000, offset=-75).loc[0, ["x", "y"]]
+    (tmp_path / "w.csv").write_text(csv_text("x,y", [well]))
+    one, other = (levee.plan_view(tmp_path / "w.csv", [900, 1100]) for levee in (traced, straight))
+    assert one.points["head_elevation"].tolist() == pytest.approx(
+        other.points["head_elevation"].tolist(), abs=0.1
+    )
+    assert one.balance["nodes"][0] < 1.5 * other.balance["nodes"][0]
+
+
+@pytest.mark.parametrize(("margin", "most_nodes", "error"), [(0.03, 0.3, 0.005), (1, 1.1, 0.0005)])
+def test_a_winding_line_is_meshed_coarsely_only_where_it_is_far_from_failing(
+    tmp_path, monkeypatch, margin, most_nodes, error
+):
+    steps = np.cumsum([0, 600, 300j, 500, 200j, 700, -400j, 600])
+    at = list(np.arange(0, 3300, 37.0))
+    fine = build(tmp_path, {"blanket_thickness": 40}, line=steps).plan_view([], at)
+    monkeypatch.setattr(coarseness, "WINDING", 0)
+    monkeypatch.setattr("geolevee.planview.check.MARGIN", margin)
+    found = build(tmp_path, {"blanket_thickness": 40}, line=steps).plan_view([], at)
+    assert np.abs(found.points["head_elevation"] - fine.points["head_elevation"]).max() < 20 * error
+    assert found.balance["nodes"][0] < most_nodes * fine.balance["nodes"][0]
