@@ -306,9 +306,10 @@ class Levee:
     ) -> pd.DataFrame:
         """Writes the design package, by default into ``maps/<project folder>/``. Gives the summary."""
         from geolevee.outputs.deliverables import write_package
+        from geolevee.study.package import Package
         from geolevee.study.verdict import COLUMNS, verdict_of
 
-        package = self._package(depth, optimize, rule)
+        package = Package.of_what_runs(self._study(depth, optimize, rule))
         written = write_package(
             package, Path(output or Path("maps", self._project.path.resolve().parent.name))
         )

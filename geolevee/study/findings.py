@@ -37,7 +37,15 @@ def findings(package: Package) -> list[Finding]:
         *_plan_view(package),
         *_borings(package),
         *_others(package),
+        *_unrun(package),
     ]
+
+
+def _unrun(package: Package) -> Iterator[Finding]:
+    if package.unrun is not None:
+        _ = package.risk, package.spt, package.footing_sizes  # those that no other finding has asked for yet
+        for topic, why in package.unrun.items():
+            yield Finding(topic, NO_DATA, f"It could not be run: {why}")
 
 
 def _underseepage(package: Package) -> Iterator[Finding]:

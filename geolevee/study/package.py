@@ -1,7 +1,9 @@
 """Whichever analyses a project has the inputs for, as the deliverables need them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from typing import TypeVar
 
 import pandas as pd
 
@@ -14,10 +16,11 @@ from geolevee.planview.check import Check
 from geolevee.planview.contours import head_contours
 from geolevee.project.model import Project
 from geolevee.reliability.risk import Risk
-from geolevee.study.analyses import Study
+from geolevee.study.analyses import GIVEN, Study
 from geolevee.study.slopes import slopes
 from geolevee.wells.filter_pack import FilterDesign, design_filter
 
+Result = TypeVar("Result")
 MOST_SEGMENTS = 50_000  # times cases, in a map, a report, a drawing or a verdict
 
 
@@ -26,6 +29,7 @@ class Package:
     """An analysis that the project does not call for is None, or empty."""
 
     study: Study
+    unrun: dict[str, str] | None = None  # where given, takes each analysis that cannot run, with the reason
 
     def __post_init__(self) -> None:
         project = self.project
@@ -38,6 +42,23 @@ class Package:
                 "and the "
                 "verdict. Split the levee into shorter projects, or use `geolevee evaluate --format csv`."
             )
+
+    @classmethod
+    def of_what_runs(cls, study: Study) -> "Package":
+        """If no wells can be designed, the levee as it stands."""
+        package = cls(study, {})
+        if study.designs_wells and package._tried("Wells", lambda: study.schedule) is None:
+            return cls(Study(study.project, method=GIVEN), package.unrun)
+        return package
+
+    def _tried(self, topic: str, analysis: Callable[[], Result]) -> Result | None:
+        try:
+            return analysis()
+        except InputError as error:
+            if self.unrun is None:
+                raise
+            self.unrun[topic] = error.problems[0]
+            return None
 
     @property
     def project(self) -> Project:
@@ -101,15 +122,19 @@ class Package:
 
     @cached_property
     def risk(self) -> Risk | None:
-        return self.study.risk() if self.project.spreads and self.project.has_levee else None
+        return (
+            self._tried("Reliability", self.study.risk)
+            if self.project.spreads and self.project.has_levee
+            else None
+        )
 
     @cached_property
     def filter(self) -> FilterDesign | None:
-        return design_filter(self.project) if self.project.filter else None
+        return self._tried("Filter", partial(design_filter, self.project)) if self.project.filter else None
 
     @cached_property
     def spt(self) -> pd.DataFrame | None:
-        return self.project.spt and spt.spt(self.project)
+        return self.project.spt and self._tried("SPT", partial(spt.spt, self.project))
 
     @cached_property
     def spt_statistics(self) -> pd.DataFrame | None:
@@ -117,24 +142,28 @@ class Package:
 
     @cached_property
     def footings(self) -> pd.DataFrame | None:
-        return None if self.project.footings is None else bearing.footings(self.project)
+        return (
+            None
+            if self.project.footings is None
+            else self._tried("Footings", partial(bearing.footings, self.project))
+        )
 
     @cached_property
     def footing_sizes(self) -> pd.DataFrame | None:
         return (
-            bearing.width_against_depth(self.project)
+            self._tried("Footings", partial(bearing.width_against_depth, self.project))
             if self.project.bearing and self.project.bearing.widths
             else None
         )
 
     @cached_property
     def piles(self) -> pd.DataFrame | None:
-        return self.project.piles and piles.piles(self.project)
+        return self.project.piles and self._tried("Piles", partial(piles.piles, self.project))
 
     @cached_property
     def slopes(self) -> list[SlopeResult]:
         return (
-            slopes(self.study, [], self.project.design_cases)
+            self._tried("Slope", partial(slopes, self.study, [], self.project.design_cases)) or []
             if self.project.slope and self.project.slope.stations
             else []
         )

@@ -134,3 +134,17 @@ def test_the_toe_of_a_floodwall_is_read_behind_its_cutoff(tmp_path):
     levee = build(tmp_path, WALL | {"toe_offset": 0, "levee_width": 20}, alignment=BLOCKED)
     assert set(levee.plan_view([]).toe["head_elevation"]) == {100}
     assert levee.verdict()["status"][0] == "meets"
+
+
+def test_run_writes_the_rest_when_one_analysis_cannot_run(tmp_path):
+    levee = build(
+        tmp_path,
+        PASSING,
+        line=None,
+        alignment={"start_station": 0, "end_station": 900},
+        slope={"stations": [500]},
+    )
+    rows = levee.run(tmp_path / "out").drop_duplicates("topic").set_index("topic")
+    assert rows.loc[["Verdict", "Slope", "Plan view"], "status"].tolist() == ["no data", "no data", "meets"]
+    assert "could not be run" in rows.loc["Slope", "finding"]
+    assert (tmp_path / "out" / "report.html").exists()
