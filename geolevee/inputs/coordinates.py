@@ -11,7 +11,7 @@ from geolevee.stationing.curves import Points
 from geolevee.units import FOOT, SURVEY_FOOT
 
 _ACCURATE_SHIFT = 1.0  # metres
-_NOTICED_DISTORTION, _REFUSED_DISTORTION = 0.0025, 0.1
+_NOTICED_DISTORTION, _REFUSED_DISTORTION = 0.0025, 0.05
 
 
 def on_grid(points: Points, source: Any, working: Any, place: str, findings: Findings) -> Points:

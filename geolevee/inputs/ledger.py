@@ -11,12 +11,17 @@ from typing import TYPE_CHECKING
 
 from geolevee.errors import Findings, listed, quoted
 from geolevee.project.account import Account, Part
-from geolevee.units import datum_in
+from geolevee.units import Dimension, datum_in
 
 if TYPE_CHECKING:
     from geolevee.inputs.tables.table import Table
 
-_CONDUCTIVITY_UNIT = re.compile(r"\b(cm|m|ft)/(s|sec|min|day|d)\b", re.IGNORECASE)
+_UNITS_IN_PROSE: dict[Dimension, re.Pattern[str]] = {
+    "conductivity": re.compile(r"\b(cm|m|ft)/(s|sec|min|day|d)\b", re.IGNORECASE),
+    "length": re.compile(
+        r"\b(met(er|re)s|feet|inches)\b(?! per|/)|(?<=\()(m|ft)(?=\))|(?<=\bin )(m|ft)\b(?!/)", re.IGNORECASE
+    ),
+}
 
 
 class Ledger:
@@ -93,18 +98,18 @@ class Ledger:
 
     def _check_remarks(self, table: "Table") -> None:
         """A title such as `All k in cm/s` is not obeyed."""
-        bare = [
-            quoted(table.headers[name])
-            for name, field in table.fields.items()
-            if field.kind == "conductivity" and not table.column_units[name] and name in table.taken
-        ]
-        for text in table.remarks if bare else ():
-            unit = _CONDUCTIVITY_UNIT.search(text)
-            if unit and table.units.factor(unit[0], "conductivity") != 1:
-                self.findings.caution(
-                    f"{table.source} says {quoted(text)}, but {listed(bare)} are read in "
-                    f"{table.units.conductivity}. Put the unit in each header."
-                )
+        for dimension, pattern in _UNITS_IN_PROSE.items():
+            bare = [
+                quoted(table.headers[name])
+                for name, field in table.fields.items()
+                if field.kind == dimension and not table.column_units[name] and name in table.taken
+            ]
+            for text in table.remarks if bare else ():
+                if (unit := pattern.search(text)) and table.units.factor(unit[0], dimension) != 1:
+                    self.findings.caution(
+                        f"{table.source} says {quoted(text)}, but {listed(bare)} are read in "
+                        f"{table.units.label(dimension)}. Put the unit in each header."
+                    )
 
     def _check_datums(self, stated: str | None) -> None:
         datums = {datum_in(stated or ""): "vertical_datum"}

@@ -110,8 +110,14 @@ class Reader:
                     f"no feature has {attribute} = {quoted(wanted)}. "
                     f"{suggest(str(wanted), dict.fromkeys(values))}"
                 )
+            blank = ~keep & (np.array(values) == "")
+            self.ledger.unused(
+                cells.source, "features", cells.rows[blank], f"they have no {attribute}", doubtful=True
+            )
             why = f"their {attribute} is not that of `where`"
-            self.ledger.unused(cells.source, "features", cells.rows[~keep], why, doubtful=not keep.any())
+            self.ledger.unused(
+                cells.source, "features", cells.rows[~keep & ~blank], why, doubtful=not keep.any()
+            )
             cells = cells.take(keep)
         return cells
 

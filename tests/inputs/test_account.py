@@ -3,6 +3,8 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 from geolevee import InputError
 from geolevee.conditions.registry import CONDITIONS
@@ -94,6 +96,7 @@ def test_an_added_numeric_column_is_never_silent(tmp_path_factory, file, header,
         ("200-yr + 3 WSE (m)", "water_elevation", 1 / 0.3048, "200-yr + 3"),
         ("Top of Levee (ft)", "crest_elevation", 1, None),
         ("D (ft)", "aquifer_thickness", 1, None),
+        ("\u0393SAT \uff08PCF\uff09", "blanket_unit_weight", 1, None),
         ("Req. FS", "required_fs", 1, None),
         ("Kf/Kb", "blanket_k_ratio", 1, None),
     ],
@@ -209,3 +212,51 @@ def test_a_wells_own_build_acts_as_the_projects_would(tmp_path, column, twin, se
     found = head("own", column, {})
     assert found == pytest.approx(head("twin", twin, settings_of_twin), abs=0.002)
     assert found != pytest.approx(head("plain", {}, {}), abs=0.02)
+
+
+@pytest.mark.parametrize("header", ["Kf (x1000 ft/day)", "Kf (cm/s x 100)", "L1 (x100 ft)"])
+def test_a_scale_of_hundreds_is_not_taken_for_one(tmp_path, header):
+    with pytest.raises(InputError, match="is not a unit of"):
+        build(tmp_path, tables={"t.csv": f"from,to,{header}\n0,2000,2\n"})
+
+
+def test_raised_and_struck_digits_are_not_part_of_a_number(tmp_path):
+    raised = CellRichText("6", TextBlock(InlineFont(vertAlign="superscript"), "1"))
+    struck = CellRichText(TextBlock(InlineFont(strike=True), "1"), "8")
+    rows = [
+        ["from", "to", "Zb"],
+        [0, 500, raised],
+        [500, 1000, struck],
+        ["from", "to", "Zb"],
+        [1000, 2000, "8'-6\""],
+    ]
+    levee = build(tmp_path, tables={"t.xlsx": workbook({"S": rows})})
+    assert levee.query(5, 700, 1500)["blanket_thickness"].tolist() == pytest.approx([6, 8, 8.5])
+    assert "struck-out text in C3" in levee.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        ("from,to,Top stratum\n0,9,absent\n", "'Top stratum'"),
+        ("from,to,Invert\n0,9,El. 92\n", "'Invert'"),
+        ("from,to,Zb\n0,9,3\n* All values in meters\n", "'Zb' are read in ft"),
+    ],
+)
+def test_words_that_may_matter_are_named(tmp_path, table, said):
+    assert said in build(tmp_path, tables={"t.csv": table}).warnings[0]
+
+
+def test_a_well_of_unknown_state_earns_nothing(tmp_path):
+    files = {
+        "w.csv": "well,station,Status,Outlet Elev.,Notes\nA,100,Unknown,,\nB,200,,TBD,\nC,300,,,Abandoned\n"
+    }
+    said = " ".join(
+        build(tmp_path, files=files, wells=WELLS | {"existing": "w.csv"})._project.findings.cautions
+    )
+    for words in (
+        "no flow is credited to A (not known)",
+        "outlet_elevation is not known for B",
+        "C may be abandoned",
+    ):
+        assert words in said

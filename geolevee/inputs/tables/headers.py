@@ -19,6 +19,7 @@ _FLOOD = re.compile(
     re.IGNORECASE,
 )
 _SHAPEFILE_NAME_LENGTH = 10
+_WIDE = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONGEST = 200
 
 
@@ -31,7 +32,9 @@ class Header(NamedTuple):
 
 def words_of(text: str, same: Mapping[str, str] = vocabulary.ABBREVIATIONS) -> list[str]:
     text = re.sub(
-        "[\u03b3\u0263]", " gamma ", re.sub("\u03b3 ?['\u2032\u2019]", " buoyant ", text[:_LONGEST])
+        "[\u03b3\u0393\u0263]",
+        " gamma ",
+        re.sub("[\u03b3\u0393] ?['\u2032\u2019]", " buoyant ", text[:_LONGEST]),
     )
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).lower().replace("req'd", "req"))
     return [word for word in (same.get(word, word) for word in words) if word]
@@ -105,7 +108,9 @@ class Schema:
     def match(self, header: str, shortened: bool = False) -> Header:
         """``shortened`` allows for the ten letters that a shapefile keeps of a name."""
         if (header, shortened) not in self._matched:
-            self._matched[header, shortened] = self._match(" ".join(header[:_LONGEST].split()), shortened)
+            self._matched[header, shortened] = self._match(
+                " ".join(header[:_LONGEST].translate(_WIDE).split()), shortened
+            )
         return self._matched[header, shortened]
 
     def _match(self, header: str, shortened: bool) -> Header:

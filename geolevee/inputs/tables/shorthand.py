@@ -31,7 +31,7 @@ _STATION = re.compile(r"(sta\.? ?)?[-~]?\d[\d.,]*(\+[\d.,]+)?", re.IGNORECASE)
 _ROWS_SEARCHED = 20_000  # from the end: a longer table was not typed
 
 
-def remarks(columns: Sequence[Any], keys: Sequence[Any]) -> dict[int, str]:
+def remarks(columns: Sequence[Any], keys: Sequence[Any], headers: Sequence[str]) -> dict[int, str]:
     """The rows that are notes, headings or totals, with their text. The columns ``keys`` place a row."""
     count = len(columns[0]) if columns else 0
     first = max(count - _ROWS_SEARCHED, 0)
@@ -49,7 +49,11 @@ def remarks(columns: Sequence[Any], keys: Sequence[Any]) -> dict[int, str]:
             _NOTE.match(cells[0]) or (len(cells) == 1 < len(columns) and cells[0].count(" ") > 1)
         )
         unplaced = keys and not any(_STATION.fullmatch(str(key[index])) for key in keys)
-        if note or (_TOTAL.fullmatch(cells[0]) and unplaced):
+        if (
+            note
+            or (len(cells) > 1 and cells == [header for header in headers if header])
+            or (_TOTAL.fullmatch(cells[0]) and unplaced)
+        ):
             found[index] = " ".join(cells)
     return found
 

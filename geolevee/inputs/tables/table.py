@@ -21,7 +21,7 @@ from geolevee.inputs.tables import shorthand
 from geolevee.inputs.tables.cells import Cells
 from geolevee.inputs.tables.headers import Header, Schema, words_of
 from geolevee.inputs.tables.values import DecimalMark, decimal_mark, parse_choice, parse_flag, parse_number
-from geolevee.inputs.tables.vocabulary import IDENTIFIER_ENDINGS, IDENTIFIERS
+from geolevee.inputs.tables.vocabulary import CONDITION_WORDS, IDENTIFIER_ENDINGS, IDENTIFIERS
 from geolevee.project.account import Column
 from geolevee.stationing.notation import parse_offset, parse_plain_stations
 from geolevee.stationing.stations import Stationing
@@ -30,7 +30,8 @@ from geolevee.units import SCALE, Units, is_unit
 _CELLS_SAMPLED = 5000
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,12}(\.[0-9]{1,2}|\.[0-9]{4,})?")  # three decimals could be thousands
 _NUMBER_FIRST = re.compile(
-    r"(?:sta\.? ?)?[-+~<>$]? ?\.?\d[\d.,+ ]*(?:e[-+]?\d+)?(?:[^\d]{0,8}|.{1,4}\d+\+\d+)", re.IGNORECASE
+    r"(?:(?:sta|el|elev)\.? ?)?[-+~<>$]? ?\.?\d[\d.,+ ]*(?:e[-+]?\d+)?(?:[^\d]{0,8}|.{1,4}\d+\+\d+)",
+    re.IGNORECASE,
 )
 _ROWS_NAMED = 10
 _MOST_FAULTS_COUNTED = 200
@@ -82,11 +83,11 @@ class Table:
             for column, match in zip(columns, matches, strict=True)
             if match.name and (self.schema.fields[match.name].kind == "station" or match.name in ("x", "lon"))
         ]
-        if not (found := shorthand.remarks(columns, keys)):
+        if not (found := shorthand.remarks(columns, keys, self.cells.headers)):
             return columns
         self.remarks += found.values()
         which = (f"{self.rows[index]} {quoted(text)}" for index, text in found.items())
-        self.ledger.unused(self.source, "rows", which, "they are notes or totals")
+        self.ledger.unused(self.source, "rows", which, "they are notes, totals or the headers again")
         self.rows = np.delete(self.rows, list(found))
         return [np.delete(column, list(found)) for column in columns]
 
@@ -196,6 +197,8 @@ class Table:
             for field in fields
         )
         if lacks_text and not self.carries_others and self.cells.shapes is None:
+            return True
+        if self.carries_others and set(words_of(self.headers[name])) & set(CONDITION_WORDS):
             return True
         words = {word.lower() for field in fields for word in (*field.choices, *field.synonyms)}
         words |= {

@@ -22,6 +22,7 @@ _SURE_OF = {
     for mark in ".,"
 }
 _TIDY = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '")
+_FEET_AND_INCHES = re.compile(r"(\d{1,4})' ?-? ?(\d{1,2}(?:\.\d+)?)(?:\"|'')")
 _INFINITE = ("inf", "infinite", "infinity", "∞")
 _FLAGS = {
     **dict.fromkeys(
@@ -76,6 +77,8 @@ def parse_number(
     text = _SPACED_THOUSANDS.sub("", str(value)[:80].translate(_TIDY).strip().lower())
     if (scale := SCALE.search(text)) and scale[0][0] in "x×*·" and scale.start():  # noqa: RUF001
         text = f"{text[: scale.start()].strip()}e{power_of_ten(scale)}{text[scale.end() :]}"
+    if found := _FEET_AND_INCHES.fullmatch(text):
+        text = f"{12 * int(found[1]) + float(found[2])}e0 in"
     try:
         if text in _INFINITE:
             number = math.inf

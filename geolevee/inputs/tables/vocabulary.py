@@ -127,3 +127,17 @@ RULED_OUT_BY = {
 # Numbers that name a row or that GIS programs add, by a header's last word or by the whole of it.
 IDENTIFIER_ENDINGS = ("id", "ids", "no", "number", "code", "fid", "objectid", "date")
 IDENTIFIERS = ("reach", "segment", "row", "index", "item", "", "length shape", "area shape", "leng shape")
+
+# A column of text under one of these words was probably meant as a condition.
+CONDITION_WORDS = (
+    "blanket",
+    "stratum",
+    "aquifer",
+    "aquitard",
+    "ditch",
+    "cutoff",
+    "wall",
+    "berm",
+    "pit",
+    "boundary",
+)

@@ -1,5 +1,6 @@
 """Tables about wells: those that exist, and what new ones cost."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -36,7 +37,7 @@ _STATE = Field(
             "abandoned",
         ),
     },
-    typed=("status", "well status", "condition"),
+    typed=("status", "well status"),
 )
 _WELLS = (
     *POSITION,
@@ -73,6 +74,7 @@ _RESULTS = (
     "spacing", "flow", "plan view flow", "cost", "reason", "run", "pervious screen length",
     "entrance velocity", "entrance status", "existing", "measure", "layout",
 )  # fmt: skip
+_GIVEN_UP = re.compile("abandon|plugged|destroyed|decommission", re.IGNORECASE)
 _WIDEST_SCREEN = 3.0  # feet
 
 
@@ -91,6 +93,8 @@ def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
     settings = project.require_wells()
     table = reader.table(name, _WELLS, reader.renames(settings.columns, _WELLS, "[wells]"), settings.ignore)
     require_position(table)
+    if not len(table):
+        reader.findings.warn(f"{table.source} has no wells.")
     faults = len(reader.findings.errors)
     where = positions(table, project)
     if len(reader.findings.errors) == faults:
@@ -141,6 +145,17 @@ def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
 def _in_service(table: Table, names: Texts) -> Bools:
     """A state that is not understood earns no credit."""
     states = np.array(table.parsed("state", str.lower, blank=None))
+    if "state" in table.absent:
+        states[~np.isnan(table.absent["state"])] = "not known"
+    remarks = [names, *(table.columns[other] for other in table.others)]
+    given_up = np.array(
+        [any(_GIVEN_UP.search(str(column[k])) for column in remarks) for k in range(len(names))], dtype=bool
+    )
+    if (given_up := given_up & pd.isna(states)).any():
+        table.findings.caution(
+            f"{table.source}: {listed(names[given_up])} may be abandoned, but is credited with flow. Give "
+            "it a `state`."
+        )
     meant = np.array([_STATE.synonyms.get(state, state) for state in states], dtype=object)
     working = np.isin(meant, ["new", "existing"]) | pd.isna(states)
     if not working.all():
@@ -186,6 +201,11 @@ def _diameters(table: Table) -> Floats:
 def _warn_of_defaults(table: Table, names: Texts, columns: dict[str, Floats], efficiency: float) -> None:
     """The verdict has its own cautions for these."""
     working = columns["efficiency"] != 0
+    for name, absent in table.absent.items():
+        if name != "state" and (unknown := working & ~np.isnan(absent)).any():
+            table.findings.caution(
+                f"{table.source}: {name} is not known for {listed(names[unknown])}, so the default is used."
+            )
     if (unknown := working & np.isnan(columns["depth"]) & np.isnan(columns["screen_bottom"])).any():
         table.findings.warn(
             f"{table.source}: with no depth, these wells are taken to penetrate fully: "

@@ -17,6 +17,7 @@ from geolevee.units import is_unit, spelling
 
 Rows = list[list[str | None]]
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+_RAISE = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _HIDDEN = rb'<(?:\w+:)?%s\b(?=[^>]*\bhidden="(?:1|true)")[^>]*'
 
 
@@ -27,7 +28,9 @@ def read_workbook(name: str, data: bytes, schema: Schema, ledger: Ledger, sheet:
     with files.unreadable_as("an Excel workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         results, formulas = (
-            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=cached, keep_links=False)
+            openpyxl.load_workbook(
+                io.BytesIO(data), read_only=True, data_only=cached, keep_links=False, rich_text=cached
+            )
             for cached in (True, False)
         )
         if sheet is not None and sheet not in results.sheetnames:
@@ -39,7 +42,7 @@ def read_workbook(name: str, data: bytes, schema: Schema, ledger: Ledger, sheet:
                 continue
             xml = archive.read(page._worksheet_path)
             files.refuse_over(xml.count(b"<row "), files.MOST_ROWS, "rows")
-            rows = _sheet_rows(page)
+            rows, struck = _sheet_rows(page, xml)
             found = find_headers(rows, schema)
             if sheet is None and page.sheet_state != "visible":
                 ledger.passed_over(name, page.title, "it is hidden", doubtful=any(map(any, rows)))
@@ -60,6 +63,11 @@ def read_workbook(name: str, data: bytes, schema: Schema, ledger: Ledger, sheet:
                     name, headers, [tidied(column, True) for column in grid[1:].T], found.last + 2
                 )
                 cells.sheet, cells.titles = page.title, found.titles
+                if struck:
+                    ledger.findings.caution(
+                        f"{cells.source}: there is struck-out text in {listed(struck)}. Part of a cell is "
+                        "dropped, and a whole cell is used. Delete what is out of date."
+                    )
                 _warn_of_hidden(cells, xml, schema, ledger)
                 tables.append(cells)
     if not tables:
@@ -69,6 +77,8 @@ def read_workbook(name: str, data: bytes, schema: Schema, ledger: Ledger, sheet:
 
 def _as_shown(cell: Any) -> str | None:
     """A number in full, with any unit that its format shows."""
+    if isinstance(cell.value, list):
+        return "".join(map(_run_as_shown, cell.value))
     if not isinstance(cell.value, float | int) or isinstance(cell.value, bool):
         return None if cell.value is None else str(cell.value)
     style = (cell.number_format or "").partition(";")[0]
@@ -79,17 +89,50 @@ def _as_shown(cell: Any) -> str | None:
     return repr(cell.value).removesuffix(".0") + f" {unit}" * shown
 
 
-def _sheet_rows(page: Any) -> Rows:
+def _run_as_shown(run: Any) -> str:
+    """Of a cell's text. A raised 1 after a 6 is a footnote's mark, and does not make it 61."""
+    font = getattr(run, "font", None)
+    if font is not None and font.strike:
+        return ""
+    return str(run).translate(_RAISE) if font is not None and font.vertAlign == "superscript" else str(run)
+
+
+def _styled_in_place(xml: bytes) -> dict[str, Any]:
+    """openpyxl keeps the styles within a shared text, but not those of one written in its own cell."""
+    from openpyxl.cell.rich_text import CellRichText
+
+    if b"<r>" not in xml:
+        return {}
+    cells = files.parse_xml(xml, "an Excel workbook").iter("c")
+    return {
+        cell.get("r"): CellRichText.from_tree(cell.find("is"))
+        for cell in cells
+        if cell.find("is/r") is not None
+    }
+
+
+def _is_struck(cell: Any) -> bool:
+    parts = cell.value if isinstance(cell.value, list) else [cell]
+    return cell.value is not None and any(
+        getattr(getattr(part, "font", None), "strike", False) for part in parts
+    )
+
+
+def _sheet_rows(page: Any, xml: bytes) -> tuple[Rows, list[str]]:
+    """Its rows, and the cells that are struck out in whole or in part."""
     page.reset_dimensions()  # some programs state them wrongly
-    rows = []
+    rows, struck, styled = [], [], _styled_in_place(xml)
     for cells in page.iter_rows():
+        for cell in (cell for cell in cells if styled and cell.value is not None):
+            cell._value = styled.get(cell.coordinate, cell.value)
+        struck += [cell.coordinate for cell in cells if _is_struck(cell)]
         row = [_as_shown(cell) for cell in cells]
         while row and row[-1] is None:
             row.pop()
         files.refuse_over(len(row), files.MOST_COLUMNS, "columns")
         rows.append(row)
         files.refuse_over(len(rows), files.MOST_ROWS, "rows")
-    return rows
+    return rows, struck
 
 
 def _refuse_untrustworthy(results: Any, formulas: Any, book: bytes) -> None:
