@@ -1,5 +1,6 @@
 """The Python interface. Each method is one command, and gives that command's records as a table."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial, wraps
@@ -46,8 +47,10 @@ def _with_plain_text(cls: type["Levee"]) -> type["Levee"]:
     def wrapped(method: Any) -> Any:
         @wraps(method)
         def call(*arguments: Any, **options: Any) -> Any:
-            with pd.option_context("future.infer_string", False):
-                return method(*arguments, **options)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*future.infer_string")  # it lasts until pandas 4
+                with pd.option_context("future.infer_string", False):
+                    return method(*arguments, **options)
 
         return call
 
