@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geolevee.errors import Findings, listed, quoted
+from geolevee.inputs.tables.unread import columns_of, doubtful_columns
 from geolevee.project.account import Account, Part
 from geolevee.units import Dimension, datum_in
 
@@ -71,7 +72,7 @@ class Ledger:
         columns = self.account.columns
         self._name_passed_over()
         for table in self.tables:
-            columns += [column for column in table.account() if column not in columns]
+            columns += [column for column in columns_of(table) if column not in columns]
             self._ask_about(table)
             self._check_remarks(table)
         named = {column.file for column in columns}
@@ -83,7 +84,7 @@ class Ledger:
 
     def _ask_about(self, table: "Table") -> None:
         plain = []
-        for header, question in table.doubtful_columns():
+        for header, question in doubtful_columns(table):
             if question:
                 self.findings.caution(
                     f"{table.source}: column {quoted(header)} is not used in any calculation. {question}"

@@ -260,3 +260,11 @@ def test_a_well_of_unknown_state_earns_nothing(tmp_path):
         "C may be abandoned",
     ):
         assert words in said
+
+
+def test_a_boring_with_only_a_long_name_is_not_taken_for_a_heading(tmp_path):
+    files = {"b.csv": "boring,station,inclination\nB1,5+00,0\nOld boring at school,,\nNotes: none,,\n"}
+    assert build(tmp_path, files=files, borings={"locations": "b.csv"}).uplift()["boring"].tolist() == [
+        "B1",
+        "Old boring at school",
+    ]

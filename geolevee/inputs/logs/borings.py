@@ -33,7 +33,7 @@ BORING = Field(
         "point_id",
     ),
 )
-_INCLINATION = Field("inclination", "angle", least=5, most=90)  # down from the horizontal
+_INCLINATION = Field("inclination", "angle", least=-90, most=90)  # from the horizontal; 0 stands for upright
 _LOCATIONS = (
     BORING,
     *POSITION,
@@ -145,7 +145,9 @@ def _courses(reader: Reader, settings: BoringSettings, locations: Table) -> dict
             table.texts("boring"), *depths, table.numbers("inclination"), strict=True
         ):
             courses[name].append(Stretch(top, np.nan_to_num(bottom, nan=np.inf), angle))
-    courses = {name: [one for one in course if one.inclination < 90] for name, course in courses.items()}
+    courses = {
+        name: [one for one in course if 0 < abs(one.inclination) < 90] for name, course in courses.items()
+    }
     if inclined := [name for name, course in courses.items() if course]:
         reader.findings.caution(
             f"{locations.source}: the depths of these inclined holes are made vertical, and their logs are "
@@ -159,7 +161,7 @@ def _upright(layer: Layer, course: list[Stretch]) -> Layer:
         lost, reached = 0.0, 0.0
         for top, bottom, angle in sorted(course):
             top, reached = max(top, reached), max(bottom, reached)
-            lost += max(min(depth, bottom) - top, 0) * (1 - math.sin(math.radians(angle)))
+            lost += max(min(depth, bottom) - top, 0) * (1 - math.sin(math.radians(abs(angle))))
         return depth - lost if math.isfinite(depth) else depth
 
     return replace(layer, top=vertical(layer.top), bottom=vertical(layer.bottom))

@@ -31,8 +31,13 @@ _STATION = re.compile(r"(sta\.? ?)?[-~]?\d[\d.,]*(\+[\d.,]+)?", re.IGNORECASE)
 _ROWS_SEARCHED = 20_000  # from the end: a longer table was not typed
 
 
-def remarks(columns: Sequence[Any], keys: Sequence[Any], headers: Sequence[str]) -> dict[int, str]:
-    """The rows that are notes, headings or totals, with their text. The columns ``keys`` place a row."""
+def remarks(
+    columns: Sequence[Any], keys: Sequence[Any], names: Sequence[Any], headers: Sequence[str]
+) -> dict[int, str]:
+    """The rows that are notes, headings or totals, with their text.
+
+    The columns ``keys`` place a row, and ``names`` name it.
+    """
     count = len(columns[0]) if columns else 0
     first = max(count - _ROWS_SEARCHED, 0)
     found = {}
@@ -45,9 +50,8 @@ def remarks(columns: Sequence[Any], keys: Sequence[Any], headers: Sequence[str])
         ):
             continue
         prose = not any(map(_STATION.fullmatch, cells))
-        note = prose and (
-            _NOTE.match(cells[0]) or (len(cells) == 1 < len(columns) and cells[0].count(" ") > 1)
-        )
+        heading = len(cells) == 1 < len(columns) and cells[0].count(" ") > 1
+        note = prose and (_NOTE.match(cells[0]) or (heading and all(pd.isna(name[index]) for name in names)))
         unplaced = keys and not any(_STATION.fullmatch(str(key[index])) for key in keys)
         if (
             note

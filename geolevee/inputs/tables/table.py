@@ -5,7 +5,7 @@ A bad cell is reported with its place, and reads as blank.
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any, SupportsIndex
 
@@ -19,20 +19,14 @@ from geolevee.errors import InputError, located, quoted
 from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.tables import shorthand
 from geolevee.inputs.tables.cells import Cells
-from geolevee.inputs.tables.headers import Header, Schema, words_of
+from geolevee.inputs.tables.headers import Header, Schema
 from geolevee.inputs.tables.values import DecimalMark, decimal_mark, parse_choice, parse_flag, parse_number
-from geolevee.inputs.tables.vocabulary import CONDITION_WORDS, IDENTIFIER_ENDINGS, IDENTIFIERS
-from geolevee.project.account import Column
 from geolevee.stationing.notation import parse_offset, parse_plain_stations
 from geolevee.stationing.stations import Stationing
 from geolevee.units import SCALE, Units, is_unit
 
 _CELLS_SAMPLED = 5000
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,12}(\.[0-9]{1,2}|\.[0-9]{4,})?")  # three decimals could be thousands
-_NUMBER_FIRST = re.compile(
-    r"(?:(?:sta|el|elev)\.? ?)?[-+~<>$]? ?\.?\d[\d.,+ ]*(?:e[-+]?\d+)?(?:[^\d]{0,8}|.{1,4}\d+\+\d+)",
-    re.IGNORECASE,
-)
 _ROWS_NAMED = 10
 _MOST_FAULTS_COUNTED = 200
 _PLAIN = Field("", "number")
@@ -55,7 +49,7 @@ class Table:
         self.excused: dict[str, str] = {}  # each column that is rightly unused, and why
         self.carries_others = False  # they go to the outputs, as text
         self.remarks = list(cells.titles)
-        self._questions: dict[str, str] = {}
+        self.questions: dict[str, str] = {}
         ledger.tables.append(self)
         ledger.unused(self.source, "titles", map(quoted, cells.titles), "they stand above the headers")
         matches = [schema.match(header, shortened=cells.shapes is not None) for header in cells.headers]
@@ -83,7 +77,10 @@ class Table:
             for column, match in zip(columns, matches, strict=True)
             if match.name and (self.schema.fields[match.name].kind == "station" or match.name in ("x", "lon"))
         ]
-        if not (found := shorthand.remarks(columns, keys, self.cells.headers)):
+        names = [
+            column for column, match in zip(columns, matches, strict=True) if match.name in ("boring", "well")
+        ]
+        if not (found := shorthand.remarks(columns, keys, names, self.cells.headers)):
             return columns
         self.remarks += found.values()
         which = (f"{self.rows[index]} {quoted(text)}" for index, text in found.items())
@@ -106,12 +103,12 @@ class Table:
             self._keep_other(header, column, index)
             self.excused[self.others[-1]] = "another column names the rows"
         elif gives_way or (match.loose and rivals):
-            self._questions[header] = (
+            self.questions[header] = (
                 f"Is it {match.name}, or is {quoted(next(iter(rivals)))}? Rename or remove one."
             )
             self._keep_other(header, column, index)
         elif match.loose and (why := _unlike(schema.fields[match.name], match.unit, column)):
-            self._questions[header] = f"It is not read as {match.name}, as {why}."
+            self.questions[header] = f"It is not read as {match.name}, as {why}."
             self._keep_other(header, column, index)
         elif name in self.columns:
             raise InputError(
@@ -152,68 +149,6 @@ class Table:
             }
             self.columns = {name: column[1:] for name, column in self.columns.items()}
             self.rows = self.rows[1:]
-
-    def account(self) -> Iterator[Column]:
-        for name, header in self.headers.items():
-            field, read_as = self.fields.get(name), self.taken.get(name)
-            unit = self.column_units.get(name) or (
-                field and field.dimension and self.units.label(field.dimension)
-            )
-            carried = "carried to the outputs as text" if self.carries_others else None
-            remark = self._excuse(name) or self._questions.get(header) or carried
-            yield Column(
-                self.cells.file,
-                self.cells.sheet,
-                header,
-                read_as,
-                unit if read_as and unit else None,
-                self.cases.get(name),
-                None if read_as else remark,
-            )
-
-    def _excuse(self, name: str) -> str | None:
-        if self.schema.ignores(self.headers[name]):
-            return "ignored on purpose"
-        return self.excused.get(name) or (
-            None if pd.notna(self.columns[name]).any() or name in self.absent else "empty"
-        )
-
-    def doubtful_columns(self) -> Iterator[tuple[str, str]]:
-        """Each unused column that may have been meant for use, with what to ask about it."""
-        for name, header in self.headers.items():
-            if name in self.taken or self._excuse(name):
-                continue
-            question = self._questions.get(header) or (
-                "" if name in self.fields else self.schema.question(header)
-            )
-            if question or name in self.fields or (not _is_identifier(header) and self._could_be_ours(name)):
-                yield header, question
-
-    def _could_be_ours(self, name: str) -> bool:
-        """Whether it holds numbers, stations, or words that one of our columns takes."""
-        fields, column = self.schema.fields.values(), self.columns[name]
-        lacks_text = any(
-            field.kind == "text" and field.required is False and field.name not in (*self.columns, "note")
-            for field in fields
-        )
-        if lacks_text and not self.carries_others and self.cells.shapes is None:
-            return True
-        if self.carries_others and set(words_of(self.headers[name])) & set(CONDITION_WORDS):
-            return True
-        words = {word.lower() for field in fields for word in (*field.choices, *field.synonyms)}
-        words |= {
-            "infinite",
-            "inf",
-            "yes",
-            "no",
-            "true",
-            "false",
-            "y",
-            "n",
-            *map(str.lower, self.schema.cases),
-        }
-        cells = pd.unique(column[pd.notna(column)][:_CELLS_SAMPLED])
-        return any(_NUMBER_FIRST.fullmatch(str(cell)[:60]) or str(cell).lower() in words for cell in cells)
 
     def require(self, *names: str) -> None:
         """These columns must be there, and filled in."""
@@ -363,11 +298,6 @@ class Table:
 
 def _is_scale(unit: str) -> bool:
     return bool(SCALE.fullmatch(unit))
-
-
-def _is_identifier(header: str) -> bool:
-    words = words_of(header)
-    return " ".join(sorted(words)) in IDENTIFIERS or words[-1] in IDENTIFIER_ENDINGS
 
 
 def _unlike(field: Field, unit: str, column: Any) -> str:

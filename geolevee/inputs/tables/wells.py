@@ -59,12 +59,11 @@ _WELLS = (
     Field(
         "outlet_elevation", "length", typed=("control elevation", "discharge elevation", "outfall elevation")
     ),
-    Field("radius", "length", least=0, above_least=True, typed=("rw", "effective radius", "well radius")),
+    Field("radius", "length", least=0, typed=("rw", "effective radius", "well radius")),
     Field(
         "screen_diameter",
         "length",
         least=0,
-        above_least=True,
         typed=("diameter", "well diameter", "casing diameter"),
     ),
     _STATE,
@@ -125,8 +124,8 @@ def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
         "screen_top": tops,
         "screen_bottom": bottoms,
         "outlet_elevation": table.numbers("outlet_elevation"),
-        "radius": table.numbers("radius"),
-        "screen_diameter": _diameters(table),
+        "radius": _unless_zero(table.numbers("radius")),
+        "screen_diameter": _unless_zero(_diameters(table)),
     }
     _warn_of_defaults(table, names, columns, settings.efficiency)
     for other in table.others:
@@ -181,6 +180,11 @@ def _depths(table: Table, ground: Floats) -> Floats:
             "the shallower is used."
         )
     return np.asarray(np.fmin(depths, below))
+
+
+def _unless_zero(sizes: Floats) -> Floats:
+    """Databases write 0 for a size that is not known."""
+    return np.where(sizes == 0, np.nan, sizes)
 
 
 def _diameters(table: Table) -> Floats:
