@@ -178,7 +178,8 @@ def _refuse_unusable(project: Project, frame: Frame, wells: Sequence[Well]) -> N
     if not wells:
         return
     radius = project.require_wells().radius
-    project.require_aquifer_kh()
+    if project.has_levee:
+        project.require_aquifer_kh()
     points = frame.staked(siting.column(wells, "measure"), siting.landward_of(project, wells))
     for one, other in sorted(cKDTree(as_xy(points)).query_pairs(2 * radius))[:1]:
         station = project.stationing.label(wells[one].measure)

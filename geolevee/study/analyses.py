@@ -51,6 +51,8 @@ class Study:
     def design(self) -> Design:
         if self.method == GIVEN:
             return Design(sorted(self.given, key=lambda well: well.measure), [])
+        if self._only_shown:
+            return Design(self._only_shown, [])
         if self.method == RULE:
             return self.rule
         depths = candidate_depths(self.project, self.depth)
@@ -63,7 +65,16 @@ class Study:
 
     @property
     def wells(self) -> Sequence[Well]:
-        return self.design.wells if self.designs_wells or self.method == GIVEN else []
+        if self.designs_wells or self.method == GIVEN:
+            return self.design.wells
+        return self._only_shown
+
+    @property
+    def _only_shown(self) -> list[Well]:
+        """Existing wells go on the map before any ground is given."""
+        project = self.project
+        shown = project.existing_wells if project.alignment and not project.has_levee else []
+        return sorted(shown, key=lambda well: well.measure)
 
     @property
     def follows_rule(self) -> bool:

@@ -91,7 +91,9 @@ def _money(total: float) -> str:
 
 def _wells(package: Package) -> Iterator[Finding]:
     study, units = package.study, package.project.units
-    if package.wells is not None and package.runs is not None:
+    if study.wells and not package.project.has_levee:
+        yield Finding("Wells", None, f"{_counted(len(study.wells), 'existing well')}, not analysed.")
+    elif package.wells is not None and package.runs is not None:
         wells, new = package.wells, package.wells[~package.wells["existing"]]
         kept = f" and {len(wells) - len(new)} existing" if len(new) < len(wells) else ""
         yield Finding(

@@ -9,7 +9,7 @@ import shapely
 
 import geolevee
 from geolevee import InputError
-from tests.builders import ORIGIN, WELLS, build, csv_text, number, save_layer
+from tests.builders import GROUND, ORIGIN, WELLS, build, csv_text, number, save_layer
 from tests.inputs.test_centerline import at, sample
 from tests.inputs.test_table_cases import CASES, cautions, load
 
@@ -163,3 +163,10 @@ def test_the_national_levee_databases_layers_as_they_come(tmp_path):
     assert built == [
         pytest.approx((one["wellDepth"], one["controlElevation"], 1)) for one in given if one.get("wellDepth")
     ]
+
+
+def test_existing_wells_are_shown_before_any_ground_is_given(tmp_path):
+    files = {"w.csv": "well,station,offset,depth\nOld,5+00,-80,40\n"}
+    levee = build(tmp_path, dict.fromkeys(GROUND), files=files, wells=WELLS | {"existing": "w.csv"})
+    assert levee.verdict()["status"][0] == "no data"
+    assert gpd.read_file(levee.export(tmp_path / "out.gpkg"), layer="wells")["station"].tolist() == ["5+00"]
