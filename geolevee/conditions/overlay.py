@@ -10,7 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, Ints, Numeric, Texts
-from geolevee.conditions.registry import ALTERNATIVES, CONDITIONS, FROM_LOGS, LABELS, QUANTITIES, stored
+from geolevee.conditions.registry import (
+    ALTERNATIVES,
+    CONDITIONS,
+    FROM_LOGS,
+    LABELS,
+    QUANTITIES,
+    stored,
+    ways_of_giving,
+)
 from geolevee.conditions.tracks import LABEL_SEPARATOR, Track, combine, combine_labels
 from geolevee.errors import Findings
 from geolevee.stationing.stations import Stationing
@@ -156,7 +164,7 @@ class Conditions:
     def overridden(self, cases: Sequence[str]) -> Iterator[tuple[str, str]]:
         """The place of each column that holds nowhere in any of these cases, and what holds instead."""
         for place, name, own, track in self.columns:
-            rivals = next((group for group in ALTERNATIVES if name in group), (name,))
+            rivals = ways_of_giving(name)
             outranked = any(key[0] in rivals and key[1] for key in (*self.constants, *self._tracks))
             if own or name not in QUANTITIES or not outranked:
                 continue
@@ -280,7 +288,7 @@ def _withhold(values: Values, ranks: Values, gap: Withheld, probes: Floats, line
     piece = np.maximum(np.searchsorted(gap.starts, probes, side="right") - 1, 0)
     ends = gap.ends[piece]
     covered = (probes >= gap.starts[piece]) & ((probes < ends) | ((probes == ends) & (ends == line_end)))
-    names = next((group for group in ALTERNATIVES if gap.name in group), (gap.name,))
+    names = ways_of_giving(gap.name)
     best = reduce(np.maximum, (ranks[name] for name in names))
     covered &= best < (_CASE_ROWS if gap.case else _ROWS)
     values["withheld"] = np.where(covered & ((best > 0) | gap.unknown), 1.0, values["withheld"])

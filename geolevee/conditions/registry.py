@@ -200,6 +200,11 @@ ALTERNATIVES = (
 )
 
 
+def ways_of_giving(name: str) -> tuple[str, ...]:
+    """The condition and its alternatives."""
+    return next((group for group in ALTERNATIVES if name in group), (name,))
+
+
 def stored(condition: Field, value: Any) -> float:
     """A value as it is held in arrays: a choice by its place in the list, a flag as 0 or 1."""
     return float(condition.choices.index(value) if condition.choices else value)

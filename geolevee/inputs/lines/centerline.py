@@ -255,10 +255,9 @@ def _on_grid(reader: Reader, source: str, drawing: Drawing, crs: Any) -> list[Ch
                 f"{source} is not in the unit of {own.name}; its coordinates were multiplied by "
                 f"{ratio:.7g}. Check `crs`."
             )
-        if math.isclose(drawing.metres, FOOT) and not math.isclose(drawing.metres, grids.grid_metres(own)):
-            say_which_foot(points, ratio * grids.grid_metres(own), source, reader.findings)
-        elif ratio == 1 and not math.isclose(drawing.metres, grids.grid_metres(own)):
-            say_which_foot(points, grids.grid_metres(own), source, reader.findings)
+        grid = grids.grid_metres(own)
+        if not math.isclose(drawing.metres, grid) and (ratio == 1 or math.isclose(drawing.metres, FOOT)):
+            say_which_foot(points, ratio * grid, source, reader.findings)
         points = points * ratio
     if (
         drawing.crs is None

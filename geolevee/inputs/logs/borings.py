@@ -3,7 +3,9 @@
 import fnmatch
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +84,8 @@ def read_borings(
     reader: Reader, project: Project, settings: BoringSettings, materials: dict[str, Material]
 ) -> list[Boring]:
     renames = reader.renames(settings.columns, (*_LOCATIONS, *_LAYERS), reader.at("borings"))
-    table = _table(reader, settings.locations, "LOCA", renames, settings.ignore)
+    open_ags = cache(partial(AgsFile, reader))  # one file gives up to three groups
+    table = _table(reader, open_ags, settings.locations, "LOCA", renames, settings.ignore)
     unit = settings.units or ""
     names, where = table.texts("boring"), positions(table, project, settings.crs)
     elevations = [
@@ -105,24 +108,31 @@ def read_borings(
         settings.locations if settings.locations.lower().endswith((".ags", ".xlsx")) else None
     )
     layers = (
-        _logs(_table(reader, logs, "GEOL", renames, settings.ignore), unit, borings, materials)
+        _logs(_table(reader, open_ags, logs, "GEOL", renames, settings.ignore), unit, borings, materials)
         if logs
         else {}
     )
-    courses = _courses(reader, settings, table)
+    courses = _courses(reader, open_ags, settings, table)
     return [
         replace(boring, layers=tuple(_upright(layer, courses[name]) for layer in layers.get(name, ())))
         for name, boring in borings.items()
     ]
 
 
-def _table(reader: Reader, name: str, group: str, renames: dict[str, str], ignore: list[str] | None) -> Table:
+def _table(
+    reader: Reader,
+    open_ags: Callable[[str], AgsFile],
+    name: str,
+    group: str,
+    renames: dict[str, str],
+    ignore: list[str] | None,
+) -> Table:
     fields: tuple[Field, ...] = _LOCATIONS if group == "LOCA" else _LAYERS
     if not name.lower().endswith(".ags"):
         if group == "LOCA":
             fields = (replace(BORING, aliases=(*BORING.aliases, "name")), *fields[1:])
         return reader.table(name, fields, renames, ignore)
-    file = AgsFile(reader, name)
+    file = open_ags(name)
     found, chosen = file.groups.get(group, Group()), dict(_AGS_LOCATIONS if group == "LOCA" else _AGS_LAYERS)
     if group == "GEOL":
         chosen["material"] = max(_AGS_MATERIALS, key=found.filled)
@@ -130,14 +140,16 @@ def _table(reader: Reader, name: str, group: str, renames: dict[str, str], ignor
     return file.table(group, fields, chosen, ignore)
 
 
-def _courses(reader: Reader, settings: BoringSettings, locations: Table) -> dict[str, list[Stretch]]:
+def _courses(
+    reader: Reader, open_ags: Callable[[str], AgsFile], settings: BoringSettings, locations: Table
+) -> dict[str, list[Stretch]]:
     """Each hole that is not upright, from its `inclination` or from the AGS4 group HORN."""
     courses: dict[str, list[Stretch]] = defaultdict(list)
     for name, angle in zip(locations.texts("boring"), locations.numbers("inclination"), strict=True):
         courses[name].append(Stretch(0.0, math.inf, angle))
     if (
         settings.locations.lower().endswith(".ags")
-        and "HORN" in (file := AgsFile(reader, settings.locations)).groups
+        and "HORN" in (file := open_ags(settings.locations)).groups
     ):
         table = file.table("HORN", _COURSE, _AGS_COURSE, settings.ignore)
         depths = (table.numbers(f"{end}_depth", settings.units or "") for end in ("top", "bottom"))

@@ -29,7 +29,7 @@ def columns_of(table: Table) -> Iterator[Column]:
             field and field.dimension and table.units.label(field.dimension)
         )
         carried = "carried to the outputs as text" if table.carries_others else None
-        remark = _excuse(table, name) or table.questions.get(header) or carried
+        remark = None if read_as else _excuse(table, name) or table.questions.get(header) or carried
         yield Column(
             table.cells.file,
             table.cells.sheet,
@@ -37,7 +37,7 @@ def columns_of(table: Table) -> Iterator[Column]:
             read_as,
             unit if read_as and unit else None,
             table.cases.get(name),
-            None if read_as else remark,
+            remark,
         )
 
 
