@@ -36,11 +36,6 @@ def allowable_gradient(critical: Numeric, required_fs: Numeric, max_gradient: Nu
     return np.fmin(critical / required_fs, max_gradient)
 
 
-def seepage_thickness(thicknesses: Floats, kv: Floats) -> float:
-    """zb = sum(z kb / kv): the thickness at the least kv, kb, that leaks as the layers do."""
-    return float((thicknesses * _relative_resistance(kv)).sum())
-
-
 def uplift_thickness(thicknesses: Floats, kv: Floats) -> float:
     """zt: real thickness to the base of the least pervious layer, plus the transformed thickness below.
 
