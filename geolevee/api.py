@@ -131,7 +131,7 @@ class Levee:
 
     def segments(self, case: str | None = None) -> Any:
         """The same as a GeoDataFrame of lines."""
-        from geolevee.outputs.layers import as_lines
+        from geolevee.outputs.gis.layers import as_lines
 
         return as_lines(self._project, self.evaluate(case))
 
@@ -156,7 +156,7 @@ class Levee:
         study.warn_of_shortfalls()
         if self._project.alignment is None:
             return wells
-        from geolevee.outputs.layers import as_points
+        from geolevee.outputs.gis.layers import as_points
 
         return as_points(self._project, wells)
 

@@ -4,16 +4,18 @@ from functools import partial
 from pathlib import Path
 
 from geolevee.errors import InputError
-from geolevee.outputs import exchange
-from geolevee.outputs.cad import write_dxf
+from geolevee.outputs.cad.dxf import write_dxf
+from geolevee.outputs.cad.landxml import write_landxml
+from geolevee.outputs.cad.stakeout import write_stakeout
 from geolevee.outputs.figures import canvas
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import draw_profile
-from geolevee.outputs.geopackage import write_geopackage
-from geolevee.outputs.layers import Layers
-from geolevee.outputs.report import write_report
-from geolevee.outputs.webmap import write_map
-from geolevee.outputs.workbook import write_workbook
+from geolevee.outputs.gis import exchange
+from geolevee.outputs.gis.geopackage import write_geopackage
+from geolevee.outputs.gis.layers import Layers
+from geolevee.outputs.report.page import write_report
+from geolevee.outputs.report.workbook import write_workbook
+from geolevee.outputs.web.page import write_map
 from geolevee.outputs.writing import Writer, write_all
 from geolevee.project.model import Project
 from geolevee.study.package import Package
@@ -23,9 +25,9 @@ Span = tuple[float, float] | None
 _GEOGRAPHIC = {
     ".gpkg": write_geopackage,
     ".dxf": write_dxf,
-    ".xml": exchange.write_landxml,
-    ".landxml": exchange.write_landxml,
-    ".csv": exchange.write_stakeout,
+    ".xml": write_landxml,
+    ".landxml": write_landxml,
+    ".csv": write_stakeout,
     ".kml": exchange.write_kml,
     ".geojson": exchange.write_geojson,
 }

@@ -1,4 +1,4 @@
-"""The templates and scripts in ``assets``."""
+"""The templates and scripts that lie beside each deliverable's code."""
 
 from importlib.resources import files
 from typing import Any
@@ -8,7 +8,7 @@ import jinja2
 from geolevee.outputs.columns import printable
 
 _TEMPLATES = jinja2.Environment(
-    loader=jinja2.PackageLoader("geolevee.outputs", "assets"),
+    loader=jinja2.PackageLoader("geolevee", "outputs"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
@@ -22,4 +22,4 @@ def render(template: str, **values: Any) -> str:
 
 
 def asset(name: str) -> str:
-    return files("geolevee.outputs").joinpath("assets", name).read_text(encoding="utf-8")
+    return files("geolevee.outputs").joinpath(name).read_text(encoding="utf-8")

@@ -13,7 +13,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from geolevee.outputs.columns import printable
-from geolevee.outputs.geometry import tick_step
+from geolevee.outputs.gis.geometry import tick_step
 from geolevee.project.model import Project
 
 SUFFIXES = (".svg", ".png", ".pdf")

@@ -11,8 +11,8 @@ from matplotlib.path import Path
 
 from geolevee.outputs import palette
 from geolevee.outputs.figures.canvas import WIDTH, legend_below, sheet, spread_out
-from geolevee.outputs.geometry import tick_step
-from geolevee.outputs.layers import Layers
+from geolevee.outputs.gis.geometry import tick_step
+from geolevee.outputs.gis.layers import Layers
 from geolevee.stationing.alignment import as_xy
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from geolevee.conditions.overlay import readable
-from geolevee.outputs.geometry import lines_along
+from geolevee.outputs.gis.geometry import lines_along
 from geolevee.planview.judging import worst_by
 from geolevee.planview.patches import Patch, WorstPoint, failing_patches, worst_point
 from geolevee.project.model import Project

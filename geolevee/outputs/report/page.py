@@ -14,12 +14,13 @@ import pandas as pd
 from geolevee.conditions.overlay import readable
 from geolevee.conditions.registry import QUANTITIES
 from geolevee.inputs.reader import fields_of
-from geolevee.outputs import columns, palette, views, worked
+from geolevee.outputs import columns, palette, views
 from geolevee.outputs.figures import charts
 from geolevee.outputs.figures.canvas import as_image_source
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import detail_ranges, draw_profile
-from geolevee.outputs.layers import Layers
+from geolevee.outputs.gis.layers import Layers
+from geolevee.outputs.report import worked
 from geolevee.outputs.templating import asset, render
 from geolevee.project.model import Project
 from geolevee.seepage.boring_uplift import boring_sections
@@ -224,14 +225,14 @@ def write_report(package: Package, layers: Layers | None, path: Path) -> None:
         "checksums": list(_checksums(project)),
     }
     page = render(
-        "report.html",
+        "report/report.html",
         project=project,
         package=package,
         study=study,
         grid=partial(_grid, project),
         version=__version__,
         colours=palette.STATUS,
-        style=asset("report.css"),
+        style=asset("report/report.css"),
         **values,
     )
     path.write_text(page, encoding="utf-8", newline="\n")

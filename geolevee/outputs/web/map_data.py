@@ -9,8 +9,8 @@ from geolevee.arrays import Floats, Numeric, ragged_range
 from geolevee.conditions.overlay import readable
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.outputs import columns, palette
-from geolevee.outputs.geometry import in_lon_lat, lines_along
-from geolevee.outputs.layers import Layers
+from geolevee.outputs.gis.geometry import in_lon_lat, lines_along
+from geolevee.outputs.gis.layers import Layers
 from geolevee.project.model import Case, Project
 from geolevee.seepage import rating
 from geolevee.seepage.query import derived_values

@@ -9,13 +9,13 @@ import folium
 from xstatic.pkg import leaflet
 
 from geolevee.outputs import palette
-from geolevee.outputs.layers import Layers
-from geolevee.outputs.map_data import map_data
+from geolevee.outputs.gis.layers import Layers
 from geolevee.outputs.templating import asset, render
+from geolevee.outputs.web.map_data import map_data
 
 _TILES = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
 _BASEMAPS = {"Topographic": "World_Topo_Map", "Imagery": "World_Imagery"}
-_SCRIPTS = ("map_line.js", "map_query.js", "map_view.js")
+_SCRIPTS = ("web/map_line.js", "web/map_query.js", "web/map_view.js")
 
 
 def _leaflet() -> tuple[str, str]:
@@ -81,10 +81,11 @@ def write_map(layers: Layers, path: Path) -> None:
     # Users' text goes in only now, as folium would read it as a template.
     script, style = _leaflet()
     head = (
-        render("map_head.html", project=layers.project) + f"<style>{style}</style><script>{script}</script>"
+        render("web/map_head.html", project=layers.project)
+        + f"<style>{style}</style><script>{script}</script>"
     )
     panels = render(
-        "map_panels.html",
+        "web/map_panels.html",
         project=layers.project,
         verdict=layers.verdict,
         palette=palette,
@@ -102,6 +103,6 @@ def write_map(layers: Layers, path: Path) -> None:
     before, _, rest = html.partition("<head>")
     in_head, _, rest = rest.partition("</head>")
     body, _, rest = rest.partition("</body>")
-    parts = [before, "<head>", head, in_head, f"<style>{asset('map.css')}</style></head>", body, panels]
+    parts = [before, "<head>", head, in_head, f"<style>{asset('web/map.css')}</style></head>", body, panels]
     whole = "".join([*parts, rest.replace("</html>", ""), ours, "</body></html>\n"])
     path.write_text(whole, encoding="utf-8", newline="\n")

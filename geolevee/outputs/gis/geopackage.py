@@ -13,8 +13,8 @@ import pandas as pd
 import pyogrio
 
 from geolevee.outputs import palette
-from geolevee.outputs.geometry import CHORD_TOLERANCE
-from geolevee.outputs.layers import Layers
+from geolevee.outputs.gis.geometry import CHORD_TOLERANCE
+from geolevee.outputs.gis.layers import Layers
 from geolevee.outputs.templating import render
 from geolevee.stationing.alignment import as_xy
 
@@ -137,7 +137,7 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
         "f_table_name": name,
         "f_geometry_column": "geom",
         "styleName": name,
-        "styleQML": render("style.qml", symbol=symbol, **look),
+        "styleQML": render("gis/style.qml", symbol=symbol, **look),
         "styleSLD": "",
         "useAsDefault": True,
         "description": "",

@@ -13,7 +13,7 @@ from ezdxf.filemanagement import new
 
 from geolevee.outputs import palette
 from geolevee.outputs.columns import printable, shown
-from geolevee.outputs.layers import Layers
+from geolevee.outputs.gis.layers import Layers
 from geolevee.stationing import grids
 
 _INSUNITS = {1.0: 6, 0.3048: 2, round(1200 / 3937, 9): 21}  # by metres in the grid's unit

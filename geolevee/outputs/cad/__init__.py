@@ -1,0 +1,1 @@
+"""For the drafter and the surveyor."""

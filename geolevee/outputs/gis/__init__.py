@@ -1,0 +1,1 @@
+"""The results as layers, and the files that hold them."""
