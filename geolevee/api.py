@@ -1,7 +1,7 @@
 """The Python interface. Each method is one command, and gives that command's records as a table."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial, wraps
 from os import PathLike
@@ -15,17 +15,17 @@ from geolevee.arrays import Floats
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, located, quoted
 from geolevee.ground.stratigraphy import exploration_gaps
-from geolevee.inputs.tables.wells import read_wells
-from geolevee.layout import schedule
+from geolevee.layout.schedule import depth_comparison, run_totals
 from geolevee.planview.check import Check, check
 from geolevee.project.account import Column, Part
-from geolevee.project.model import Well
+from geolevee.project.model import GivenLayout, Well
 from geolevee.reliability.risk import Risk
 from geolevee.seepage.evaluation import evaluate
 from geolevee.stationing.grids import LON_LAT
 from geolevee.study import stations as places
 from geolevee.study.analyses import GIVEN, MENDED, OPTIMIZED, RULE, Study
-from geolevee.study.loading import load_project
+from geolevee.study.layout_note import how_laid_out, layout_title
+from geolevee.study.loading import layout_in_file, layout_in_text, load_project, reader_for
 from geolevee.wells.filter_pack import design_filter
 
 if TYPE_CHECKING:
@@ -34,6 +34,9 @@ if TYPE_CHECKING:
 Station = str | float
 Length = str | float
 FilePath = str | PathLike[str]
+Wells = (
+    FilePath | Sequence[Station] | None
+)  # a file, or stations (none for no wells); by default, the project's
 _DEPTH = Field("depth", "length", least=0, above_least=True, most=2000)
 _EFFICIENCY = Field("efficiency", "number", least=0, most=1)
 _REFINE = Field("refine", "number", least=0.5, most=8)
@@ -67,9 +70,10 @@ class Levee:
     Outputs, GeoPandas and the companion checks are imported only by the methods that use them.
     """
 
-    def __init__(self, path: FilePath) -> None:
-        self._project = load_project(path)
-        self._studies: dict[tuple[float | None, str], Study] = {}
+    def __init__(self, path: FilePath, set: Mapping[str, Any] | None = None) -> None:
+        self._project = load_project(path, set)
+        self._studies: dict[tuple[float | None, str, str], Study] = {}
+        self._packages: dict[int, Package] = {}  # by their study
         self.name, self.units = self._project.name, self._project.units
         self.cases = [case.name for case in self._project.cases]
         self.warnings = self._project.findings.warnings
@@ -103,6 +107,7 @@ class Levee:
         lonlat: tuple[float, float] | None = None,
         offset: Length | None = None,
         case: str | None = None,
+        wells: Wells = None,
     ) -> pd.DataFrame:
         """Everything at stations, or beside one point. With an offset, also the head there."""
         project = self._project
@@ -119,7 +124,7 @@ class Levee:
             )
             if offset is not None:
                 offsets = np.full(len(measures), self._option(offset, Field("offset", "offset")))
-        return places.describe(self._study(), measures, offsets, project.cases_named(case))
+        return places.describe(self._study(wells), measures, offsets, project.cases_named(case))
 
     def locate(self, points: FilePath) -> pd.DataFrame:
         """A table or point layer, with station and offset worked out from coordinates, or the reverse."""
@@ -135,8 +140,8 @@ class Levee:
 
         return as_lines(self._project, self.evaluate(case))
 
-    def uplift(self, case: str | None = None) -> pd.DataFrame:
-        return self._of_case(self._study().uplift.copy(), case)
+    def uplift(self, case: str | None = None, wells: Wells = None) -> pd.DataFrame:
+        return self._of_case(self._study(wells).uplift.copy(), case)
 
     def gaps(self) -> pd.DataFrame:
         """Stretches far from any boring."""
@@ -147,38 +152,55 @@ class Levee:
         return self._of_case(self._study().berms.copy(), case)
 
     def spacing(self, depth: Length | None = None, case: str | None = None) -> pd.DataFrame:
-        return self._of_case(self._study(depth).spacings.drop(columns="candidate").copy(), case)
+        spacings = self._study(depth=depth, rule=depth is not None).spacings
+        return self._of_case(spacings.drop(columns="candidate").copy(), case)
 
-    def design(self, depth: Length | None = None, optimize: bool = False, rule: bool = False) -> Any:
-        """The well schedule: a GeoDataFrame of points, or without a centerline a DataFrame."""
-        study = self._study(depth, optimize, rule)
-        wells = study.schedule.copy()
+    def design(
+        self,
+        depth: Length | None = None,
+        optimize: bool = False,
+        rule: bool = False,
+        wells: Wells = None,
+        save: bool = False,
+    ) -> Any:
+        """The well schedule: a GeoDataFrame of points, or without a centerline a DataFrame.
+
+        ``save`` first makes that layout the project's.
+        """
+        self._project.require_wells()
+        study = self._study(wells, depth, optimize, rule)
+        if save:
+            self._save(study)
+            study = self._study()
+        schedule = study.schedule.copy()
         study.warn_of_shortfalls()
         if self._project.alignment is None:
-            return wells
+            return schedule
         from geolevee.outputs.gis.layers import as_points
 
-        return as_points(self._project, wells)
+        return as_points(self._project, schedule)
 
-    def layout_note(self, depth: Length | None = None, optimize: bool = False, rule: bool = False) -> str:
-        """Which method gave the layout, and what it changed from the rule's."""
-        from geolevee.study.findings import how_laid_out
+    def layout_note(
+        self, depth: Length | None = None, optimize: bool = False, rule: bool = False, wells: Wells = None
+    ) -> str:
+        """Which layout that is, and how it came about."""
+        return how_laid_out(self._study(wells, depth, optimize, rule))
 
-        return how_laid_out(self._study(depth, optimize, rule))
-
-    def runs(self, depth: Length | None = None, optimize: bool = False, rule: bool = False) -> pd.DataFrame:
+    def runs(
+        self, depth: Length | None = None, optimize: bool = False, rule: bool = False, wells: Wells = None
+    ) -> pd.DataFrame:
         """Each run's quantities, and the total flow for its collector."""
-        return schedule.run_totals(self._study(depth, optimize, rule).schedule)
+        return run_totals(self._study(wells, depth, optimize, rule).schedule)
 
     def depths(self) -> pd.DataFrame:
         """Each candidate depth of each run, with its cost."""
-        return schedule.depth_comparison(self._project, self._study().rule)
+        return depth_comparison(self._project, self._study().rule)
 
     def shortfalls(
-        self, depth: Length | None = None, optimize: bool = False, rule: bool = False
+        self, depth: Length | None = None, optimize: bool = False, rule: bool = False, wells: Wells = None
     ) -> pd.DataFrame:
         """Where the design leaves a design case failing or without data, and why."""
-        line, study = self._project.stationing, self._study(depth, optimize, rule)
+        line, study = self._project.stationing, self._study(wells, depth, optimize, rule)
         rows = [
             (line.label(start), line.label(end, back=True), "fails", why)
             for start, end, why in study.shortfalls
@@ -191,7 +213,7 @@ class Levee:
 
     def plan_view(
         self,
-        wells: FilePath | Sequence[Station] | None = None,
+        wells: Wells = None,
         at: Sequence[Station] | None = None,
         *,
         lose_one: bool = False,
@@ -202,15 +224,13 @@ class Levee:
         optimize: bool = False,
         rule: bool = False,
     ) -> Check:
-        """The whole check: its ``points``, ``toe``, ``flows``, ``balance`` and ``borings`` are tables.
-
-        ``wells`` is a file, or a list of stations (empty for none); by default, the design.
-        """
-        project, system = self._project, list(self._study_of(wells, depth, optimize, rule).wells)
+        """The whole check: its ``points``, ``toe``, ``flows``, ``balance`` and ``borings`` are tables."""
+        project, system = self._project, list(self._study(wells, depth, optimize, rule).wells)
         if efficiency is not None:
             share = self._option(efficiency, _EFFICIENCY)
             system = [
-                replace(well, efficiency=share) if np.isnan(well.efficiency) else well for well in system
+                replace(well, stated_efficiency=share) if np.isnan(well.efficiency) else well
+                for well in system
             ]
         measures = self._measures([at] if isinstance(at, str) else at) if at is not None and len(at) else None
         return check(
@@ -219,7 +239,7 @@ class Levee:
 
     def check(
         self,
-        wells: FilePath | Sequence[Station] | None = None,
+        wells: Wells = None,
         at: Sequence[Station] | None = None,
         **options: Any,
     ) -> pd.DataFrame:
@@ -228,31 +248,39 @@ class Levee:
 
     def verdict(
         self,
-        wells: FilePath | Sequence[Station] | None = None,
+        wells: Wells = None,
         depth: Length | None = None,
         optimize: bool = False,
         rule: bool = False,
     ) -> pd.DataFrame:
-        """What ``run`` gives, without writing anything: the verdict, then what it rests on and leaves out.
-
-        ``wells`` is as for ``plan_view``.
-        """
+        """What ``run`` gives, without writing anything: the verdict, then what it rests on and leaves out."""
         from geolevee.study.package import Package
         from geolevee.study.verdict import COLUMNS, verdict_of
 
-        package = Package(self._study_of(wells, depth, optimize, rule))
+        package = Package(self._study(wells, depth, optimize, rule))
         return pd.DataFrame(verdict_of(package, with_reliability=False).rows, columns=COLUMNS)
 
-    def risk(self, method: str = "monte-carlo", runs: int | None = None, seed: int | None = None) -> Risk:
+    def risk(
+        self,
+        method: str = "monte-carlo",
+        runs: int | None = None,
+        seed: int | None = None,
+        wells: Wells = None,
+    ) -> Risk:
         """The whole assessment: its ``segments``, ``variance``, ``fragility`` and ``reach`` are tables."""
-        risk = self._study().risk(method, self._option(runs, _RUNS), self._option(seed, _SEED))
-        self._study().warn_of_borings("the reliability", with_wells=True)
+        study = self._study(wells)
+        risk = study.risk(method, self._option(runs, _RUNS), self._option(seed, _SEED))
+        study.warn_of_borings("the reliability", with_wells=True)
         return risk
 
     def reliability(
-        self, method: str = "monte-carlo", runs: int | None = None, seed: int | None = None
+        self,
+        method: str = "monte-carlo",
+        runs: int | None = None,
+        seed: int | None = None,
+        wells: Wells = None,
     ) -> pd.DataFrame:
-        return self.risk(method, runs, seed).segments
+        return self.risk(method, runs, seed, wells).segments
 
     def filter(self, plot: FilePath | None = None) -> pd.DataFrame:
         """The filter band, each product against it, and the slot."""
@@ -284,20 +312,22 @@ class Levee:
         return piles(self._project)
 
     def slope(
-        self, *stations: Station, case: str | None = None, plot: FilePath | None = None
+        self, *stations: Station, case: str | None = None, plot: FilePath | None = None, wells: Wells = None
     ) -> pd.DataFrame:
         from geolevee.study.slopes import slopes
 
-        project = self._project
-        results = slopes(self._study(), self._measures(stations).tolist(), project.cases_named(case))
-        self._study().warn_of_borings("the slope", with_wells=True)
+        project, study = self._project, self._study(wells)
+        results = slopes(study, self._measures(stations).tolist(), project.cases_named(case))
+        study.warn_of_borings("the slope", with_wells=True)
         if plot:
             from geolevee.outputs.deliverables import write_figure
             from geolevee.outputs.figures.charts import draw_slopes
 
             if not any(result.levee for result in results):
                 raise InputError(f"there is no section to draw: {results[0].row['reason']}.")
-            write_figure(project, Path(plot), partial(draw_slopes, project, results))
+            write_figure(
+                project, Path(plot), partial(draw_slopes, project, results), f"{layout_title(study)}."
+            )
         return pd.DataFrame([result.row for result in results])
 
     def run(
@@ -306,15 +336,14 @@ class Levee:
         depth: Length | None = None,
         optimize: bool = False,
         rule: bool = False,
+        wells: Wells = None,
     ) -> pd.DataFrame:
         """Writes the design package, by default into ``maps/<project folder>/``. Gives the summary."""
-        from geolevee.outputs.deliverables import write_package
-        from geolevee.study.package import Package
+        from geolevee.outputs.deliverables import usual_folder, write_package
         from geolevee.study.verdict import COLUMNS, verdict_of
 
-        package = Package.of_what_runs(self._study(depth, optimize, rule))
-        written = write_package(
-            package, Path(output or Path("maps", self._project.path.resolve().parent.name))
+        package, written = write_package(
+            self._study(wells, depth, optimize, rule), Path(output or usual_folder(self._project))
         )
         return pd.DataFrame(
             [*verdict_of(package).rows, *(("Written", None, str(path)) for path in written)],
@@ -328,13 +357,12 @@ class Levee:
         depth: Length | None = None,
         optimize: bool = False,
         rule: bool = False,
+        wells: Wells = None,
     ) -> Path:
-        """The web map (``.html``), or the plan as a picture, of the whole line or
-        ``between`` two stations.
-        """
+        """The web map (``.html``), or the plan as a picture: all of it, or ``between`` two stations."""
         from geolevee.outputs.deliverables import export_map
 
-        return export_map(self._package(depth, optimize, rule), Path(output), self._span(between))
+        return export_map(self._package(wells, depth, optimize, rule), Path(output), self._span(between))
 
     def export(
         self,
@@ -343,49 +371,77 @@ class Levee:
         depth: Length | None = None,
         optimize: bool = False,
         rule: bool = False,
+        wells: Wells = None,
     ) -> Path:
         """One output, by its extension. ``between`` limits the profile."""
         from geolevee.outputs.deliverables import export
 
-        return export(self._package(depth, optimize, rule), Path(output), self._span(between))
+        return export(self._package(wells, depth, optimize, rule), Path(output), self._span(between))
 
-    def _study(self, depth: Length | None = None, optimize: bool = False, rule: bool = False) -> Study:
+    def stamp(
+        self, depth: Length | None = None, optimize: bool = False, rule: bool = False, wells: Wells = None
+    ) -> str:
+        """The line that each exported file carries: which layout it holds, its verdict, and any what-if."""
+        from geolevee.study.verdict import stamp_of
+
+        return stamp_of(self._package(wells, depth, optimize, rule))
+
+    def compare(self, other: "Levee", show: str = "segments", wells: Wells = None) -> pd.DataFrame:
+        """This project (a) beside another (b): by segments, wells or totals. ``wells`` are b's."""
+        from geolevee.study.comparison import compare
+
+        return compare(self._package(), other._package(wells), show)
+
+    def _study(
+        self, wells: Wells = None, depth: Length | None = None, optimize: bool = False, rule: bool = False
+    ) -> Study:
+        project, depth = self._project, self._option(depth, _DEPTH)
         if optimize and rule:
             raise InputError("the layout is either optimized or by the rule. Ask for one of them.")
-        project, depth = self._project, self._option(depth, _DEPTH)
+        if rule and wells is not None:
+            raise InputError("the layout is either the wells given or the rule's. Ask for one of them.")
         if depth is not None or optimize or rule:
             project.require_wells()
-        method = (
-            OPTIMIZED if optimize else RULE if rule else project.wells.method if project.wells else MENDED
-        )
-        return self._studies.setdefault((depth, method), Study(project, depth, method))
+        given = None if rule else project.layout if wells is None else self._given(wells)
+        usual = GIVEN if given else project.wells.method if project.wells else MENDED
+        method = OPTIMIZED if optimize else RULE if rule else usual
+        if given and method == GIVEN and depth is not None:
+            raise InputError(
+                f"the wells of {given.source} have their own depths. Use `depth` with --optimize or --rule"
+                + (", or design afresh with --set wells.layout=" if wells is None else ".")
+            )
+        key = depth, method, "saved" if given is project.layout else repr(given)
+        return self._studies.setdefault(key, Study(project, depth, method, given))
 
-    def _study_of(
-        self, wells: FilePath | Sequence[Station] | None, depth: Length | None, optimize: bool, rule: bool
-    ) -> Study:
-        project = self._project
-        if wells is None:
-            return self._study(depth, optimize, rule)
+    def _given(self, wells: FilePath | Sequence[Station]) -> GivenLayout:
         if isinstance(wells, str | PathLike):
-            reader = places.reader_for(project)
-            with project.findings.collect():
-                given = read_wells(reader, project, str(wells))
-            project.findings.raise_errors()
-            reader.ledger.close(project.vertical_datum)
-        else:
-            given = [
-                Well(float(measure), name=f"W-{k}") for k, measure in enumerate(self._measures(wells), 1)
-            ]
-        return Study(project, method=GIVEN, given=given)
+            return layout_in_file(self._project, str(wells))
+        placed = [Well(float(measure), name=f"W-{k}") for k, measure in enumerate(self._measures(wells), 1)]
+        return GivenLayout("the stations given", placed)
 
-    def _package(self, depth: Length | None, optimize: bool, rule: bool) -> "Package":
+    def _save(self, study: Study) -> None:
+        from geolevee.outputs.layout_file import layout_path, layout_text, save_layout
+
+        project, text = self._project, layout_text(self._project, study.wells)
+        layout = layout_in_text(project, layout_path(project).name, text)  # so that none is saved unreadable
+        path = save_layout(project, text)
+        project.layout, project.wells = layout, replace(project.require_wells(), layout=path.name)
+        project.layout_files[:] = [path]
+        self._studies.clear()
+        self._packages.clear()
+
+    def _package(
+        self, wells: Wells = None, depth: Length | None = None, optimize: bool = False, rule: bool = False
+    ) -> "Package":
+        """As in `run`, an analysis that cannot run is `no data`."""
         from geolevee.study.package import Package
 
-        return Package(self._study(depth, optimize, rule))
+        study = self._study(wells, depth, optimize, rule)
+        return self._packages.setdefault(id(study), Package(study, {}))
 
     def _option(self, value: Any, field: Field) -> Any:
         with located(field.name):
-            return None if value is None else places.reader_for(self._project).value(value, field)
+            return None if value is None else reader_for(self._project).value(value, field)
 
     def _measures(self, stations: Sequence[Station]) -> Floats:
         line, stations = self._project.stationing, list(stations)

@@ -2,10 +2,15 @@
 
 import difflib
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 MOST_PROBLEMS_LISTED = 50
+OUT_OF_MEMORY = (
+    "there is not enough memory for this project, and no output is half written. Close other programs, or "
+    "split the levee into shorter projects; `geolevee evaluate` needs far less."
+)
 log = logging.getLogger("geolevee")
 
 
@@ -104,3 +109,12 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     """
     texts = list(dict.fromkeys(map(str, names)))
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Qhull, SuperLU, GEOS, GDAL and the loader of libraries each say it in their own way."""
+    signs = (
+        "malloc|bad_alloc|(insufficient|out of|not enough|allocate) memory|failed to map segment|start new "
+        "thread"
+    )
+    return isinstance(error, MemoryError) or bool(re.search(signs, str(error)[:5000], re.IGNORECASE))

@@ -1,4 +1,4 @@
-import functools
+import logging
 import os
 import shutil
 
@@ -48,7 +48,13 @@ def cli():
 @pytest.fixture
 def loaded_once(monkeypatch):
     """Commands on one project share its analyses, for tests that change no file between them."""
-    monkeypatch.setattr(geolevee, "load", functools.cache(geolevee.load))
+    load, loaded = geolevee.load, {}
+
+    def cached(path, set=None):
+        key = path, repr(set or {})
+        return loaded[key] if key in loaded else loaded.setdefault(key, load(path, set))
+
+    monkeypatch.setattr(geolevee, "load", cached)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -57,3 +63,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"awkward", "feather_package"} & set(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.xdist_group("packages"))
+
+
+@pytest.fixture(autouse=True)
+def warnings_shown():
+    """The trials turn them off for their whole process."""
+    logging.getLogger("geolevee").setLevel(logging.NOTSET)

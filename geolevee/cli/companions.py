@@ -1,21 +1,22 @@
 """Commands for the companion checks."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-import geolevee
 from geolevee.cli import options
 from geolevee.cli.console import print_records
+
+if TYPE_CHECKING:
+    from geolevee.api import Levee
 
 
 @click.command()
 @options.project
 @options.show("readings", "statistics")
 @options.form
-def spt(project: str, show: str, form: str) -> None:
+def spt(levee: "Levee", show: str, form: str) -> None:
     """Correct SPT blow counts, and correlate strengths."""
-    levee = geolevee.load(project)
     print_records(levee.spt(show == "statistics"), form, levee.units, "spt" if show == "readings" else None)
 
 
@@ -24,9 +25,8 @@ def spt(project: str, show: str, form: str) -> None:
 @options.show("footings", "sizes")
 @options.strict
 @options.form
-def bearing(project: str, show: str, strict: bool, form: str) -> None:
+def bearing(levee: "Levee", show: str, strict: bool, form: str) -> None:
     """Give the bearing capacity of strip footings."""
-    levee = geolevee.load(project)
     table = levee.bearing(show == "sizes")
     print_records(table, form, levee.units, "bearing" if "from_station" in table else None)
     options.exit_if_wanting(strict, table)
@@ -36,9 +36,8 @@ def bearing(project: str, show: str, strict: bool, form: str) -> None:
 @options.project
 @options.strict
 @options.form
-def piles(project: str, strict: bool, form: str) -> None:
+def piles(levee: "Levee", strict: bool, form: str) -> None:
     """Give the axial capacity of driven piles."""
-    levee = geolevee.load(project)
     table = levee.piles()
     print_records(table, form, levee.units, "piles")
     options.exit_if_wanting(strict, table)
@@ -47,13 +46,13 @@ def piles(project: str, strict: bool, form: str) -> None:
 @click.command(context_settings=options.TAKES_STATIONS)
 @options.project
 @click.argument("stations", nargs=-1)
+@options.wells
 @options.case
 @options.plot
 @options.strict
 @options.form
-def slope(project: str, stations: tuple[str, ...], strict: bool, form: str, **choices: Any) -> None:
+def slope(levee: "Levee", stations: tuple[str, ...], strict: bool, form: str, **choices: Any) -> None:
     """Check the landside slope at stations, by Spencer's method."""
-    levee = geolevee.load(project)
     table = levee.slope(*stations, **choices)
     print_records(table, form, levee.units, "slope")
     options.exit_if_wanting(strict, table)

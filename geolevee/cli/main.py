@@ -1,13 +1,17 @@
 """The ``geolevee`` command, and the commands that deal with a whole project."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 import geolevee
 from geolevee.cli import companions, console, options, seepage, wells
+from geolevee.errors import OUT_OF_MEMORY, is_out_of_memory
 from geolevee.scaffold import start_project
+
+if TYPE_CHECKING:
+    from geolevee.api import Levee
 
 
 class _Commands(click.Group):
@@ -23,6 +27,14 @@ class _Commands(click.Group):
             for problem in error.problems:
                 click.echo(f"error: {problem}", err=True)
             ctx.exit(2)
+        except KeyboardInterrupt:
+            click.echo("\nStopped. No output is half written.", err=True)
+            ctx.exit(130)
+        except Exception as error:
+            if not is_out_of_memory(error):
+                raise
+        click.echo(f"error: {OUT_OF_MEMORY}", err=True)  # here, where the failed work has been let go of
+        ctx.exit(2)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)  # in the order of the work, not of the alphabet
@@ -51,11 +63,10 @@ def init(folder: Path, example: str | None) -> None:
 @options.project
 @options.show("warnings", "columns", "parts")
 @options.form
-def validate(project: str, show: str, form: str) -> None:
+def validate(levee: "Levee", show: str, form: str) -> None:
     """List every problem in a project."""
     import pandas as pd
 
-    levee = geolevee.load(project)
     warnings = levee.validate()
     if show != "warnings":
         console.print_records(getattr(levee, show)(), form, levee.units)
@@ -68,14 +79,11 @@ def validate(project: str, show: str, form: str) -> None:
 @main.command()
 @options.project
 @click.option("--output", "-o", metavar="DIR", help="Where to write; maps/<project folder>/ by default.")
-@options.depth
-@options.optimize
-@options.rule
+@options.layout
 @options.strict
 @options.form
-def run(project: str, strict: bool, form: str, **choices: Any) -> None:
+def run(levee: "Levee", strict: bool, form: str, **choices: Any) -> None:
     """Do the whole job, and write the design package."""
-    levee = geolevee.load(project)
     summary = levee.run(**choices)
     if form == "table":
         verdict, *rest = summary.itertuples(index=False)
@@ -88,6 +96,26 @@ def run(project: str, strict: bool, form: str, **choices: Any) -> None:
         raise click.exceptions.Exit(1)
 
 
+@main.command()
+@click.argument("a")
+@click.argument("b", required=False)
+@options.changes
+@click.option("--wells", metavar="FILE", help="B's layout, for this once.")
+@options.show("segments", "wells", "totals")
+@options.form
+def compare(a: str, b: str | None, changes: dict[str, str], wells: str | None, show: str, form: str) -> None:
+    """Set two projects side by side, or one with and without changes. --set and --wells change B."""
+    if not (b or changes or wells):
+        raise click.UsageError("there is nothing to compare with. Give a second project, --set or --wells.")
+    first, second = geolevee.load(a), geolevee.load(b or a, changes)
+    table = first.compare(second, show, wells)
+    console.print_records(table, form, first.units, None if show == "totals" else f"compare {show}")
+    notes = [f"A: {first.stamp()}", f"B: {second.stamp(wells=wells)}"]
+    if show == "segments":
+        notes.append("FS and status are without wells; the plan view's are with each run's own layout.")
+    click.echo("\n" * (form == "table") + "\n".join(notes), err=form != "table")
+
+
 for _command in (*seepage.COMMANDS, *wells.COMMANDS, *companions.COMMANDS):
     main.add_command(_command)
 
@@ -96,25 +124,23 @@ for _command in (*seepage.COMMANDS, *wells.COMMANDS, *companions.COMMANDS):
 @options.project
 @options.output_file
 @options.between
-@options.depth
-@options.optimize
-@options.rule
-def write_map(project: str, **choices: Any) -> None:
+@options.layout
+def write_map(levee: "Levee", output: str, between: Any, **layout: Any) -> None:
     """Write the web map (.html), or the plan (.svg, .png, .pdf)."""
-    click.echo(f"Wrote {geolevee.load(project).map(**choices)}")
+    click.echo(f"Wrote {levee.map(output, between, **layout)}")
+    click.echo(levee.stamp(**layout), err=True)
 
 
 @main.command()
 @options.project
 @options.output_file
 @options.between
-@options.depth
-@options.optimize
-@options.rule
-def export(project: str, **choices: Any) -> None:
+@options.layout
+def export(levee: "Levee", output: str, between: Any, **layout: Any) -> None:
     """Write one output, chosen by its extension.
 
     .gpkg, .dxf, .xlsx, .html (the report), .xml (LandXML), .csv (PNEZD stake-out), .kml, .geojson,
     or the profile as .svg, .png or .pdf.
     """
-    click.echo(f"Wrote {geolevee.load(project).export(**choices)}")
+    click.echo(f"Wrote {levee.export(output, between, **layout)}")
+    click.echo(levee.stamp(**layout), err=True)

@@ -1,12 +1,14 @@
 """Commands about stations and underseepage."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-import geolevee
 from geolevee.cli import options
 from geolevee.cli.console import print_query, print_records
+
+if TYPE_CHECKING:
+    from geolevee.api import Levee
 
 
 @click.command(context_settings=options.TAKES_STATIONS)
@@ -15,12 +17,12 @@ from geolevee.cli.console import print_query, print_records
 @click.option("--xy", nargs=2, type=float, metavar="X Y", help="A point in the working system.")
 @click.option("--lonlat", nargs=2, type=float, metavar="LON LAT", help="A point in degrees, WGS 84.")
 @click.option("--offset", help='Also give the head this far from the centerline, such as "300 LS".')
+@options.wells
 @options.case
 @options.strict
 @options.form
-def query(project: str, stations: tuple[str, ...], strict: bool, form: str, **choices: Any) -> None:
+def query(levee: "Levee", stations: tuple[str, ...], strict: bool, form: str, **choices: Any) -> None:
     """Show everything at stations, with the source of each value."""
-    levee = geolevee.load(project)
     table = levee.query(*stations, **choices)
     if form == "table":
         print_query(table, levee.units)
@@ -33,9 +35,8 @@ def query(project: str, stations: tuple[str, ...], strict: bool, form: str, **ch
 @options.project
 @click.argument("points")
 @options.form
-def locate(project: str, points: str, form: str) -> None:
+def locate(levee: "Levee", points: str, form: str) -> None:
     """Give a table of points stations and offsets, or coordinates."""
-    levee = geolevee.load(project)
     print_records(levee.locate(points), form, levee.units)
 
 
@@ -45,9 +46,8 @@ def _by_case(name: str, about: str) -> click.Command:
     @options.case
     @options.strict
     @options.form
-    def command(project: str, case: str | None, strict: bool, form: str) -> None:
-        levee = geolevee.load(project)
-        table = getattr(levee, name)(case)
+    def command(levee: "Levee", case: str | None, strict: bool, form: str, **wells: Any) -> None:
+        table = getattr(levee, name)(case, **wells)
         print_records(table, form, levee.units, name)
         # Segments that fail without wells settle it, with no need to design any.
         whole_levee = (
@@ -59,15 +59,14 @@ def _by_case(name: str, about: str) -> click.Command:
             table = table[table["design_case"].astype(bool)]  # no row means that no berm is needed
         options.exit_if_wanting(strict, table, levee.verdict if whole_levee else None)
 
-    return command
+    return options.wells(command) if name == "uplift" else command
 
 
 @click.command()
 @options.project
 @options.form
-def gaps(project: str, form: str) -> None:
+def gaps(levee: "Levee", form: str) -> None:
     """List the stretches that are far from any boring."""
-    levee = geolevee.load(project)
     print_records(levee.gaps(), form, levee.units, "gaps")
 
 
@@ -78,11 +77,11 @@ def gaps(project: str, form: str) -> None:
 )
 @click.option("--runs", type=int, help="Monte Carlo runs on each segment.")
 @click.option("--seed", type=int, help="Seed of the random numbers.")
+@options.wells
 @options.show("segments", "variance", "fragility", "reach")
 @options.form
-def reliability(project: str, show: str, form: str, **choices: Any) -> None:
+def reliability(levee: "Levee", show: str, form: str, **choices: Any) -> None:
     """Give the chance that FS is below 1, with and without wells."""
-    levee = geolevee.load(project)
     risk = levee.risk(**choices)
     if risk.segments["assumed"].any():
         click.echo("The spreads in [uncertainty] are marked as assumed.", err=True)

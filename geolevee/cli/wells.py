@@ -1,13 +1,15 @@
 """Commands about relief wells."""
 
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-import geolevee
 from geolevee.cli import options
 from geolevee.cli.console import print_records
+
+if TYPE_CHECKING:
+    from geolevee.api import Levee
 
 
 @click.command()
@@ -15,24 +17,23 @@ from geolevee.cli.console import print_records
 @options.depth
 @options.case
 @options.form
-def spacing(project: str, form: str, **choices: Any) -> None:
+def spacing(levee: "Levee", form: str, **choices: Any) -> None:
     """Give the largest well spacing in each failing segment."""
-    levee = geolevee.load(project)
     print_records(levee.spacing(**choices), form, levee.units, "spacing")
 
 
 @click.command()
 @options.project
-@options.depth
-@options.optimize
-@options.rule
+@options.layout
+@click.option("--save", is_flag=True, help="Write layout.csv, and make it the project's layout.")
 @options.show("wells", "runs", "depths")
 @options.strict
 @options.form
-def design(project: str, show: str, strict: bool, form: str, **layout: Any) -> None:
+def design(levee: "Levee", save: bool, show: str, strict: bool, form: str, **layout: Any) -> None:
     """Lay out the wells, and print their schedule."""
-    levee = geolevee.load(project)
-    wells, runs = levee.design(**layout), levee.runs(**layout)
+    wells = levee.design(save=save, **layout)
+    layout = {} if save else layout
+    runs = levee.runs(**layout)
     if show == "wells":
         print_records(wells, form, levee.units, "design")
     else:
@@ -41,30 +42,28 @@ def design(project: str, show: str, strict: bool, form: str, **layout: Any) -> N
         click.echo()
         print_records(runs, form, levee.units)
         click.echo()
-    click.echo(levee.layout_note(**layout), err=form != "table")
+    click.echo("Saved. " * save + levee.layout_note(**layout), err=form != "table")
     options.exit_if_wanting(strict, wells[:0], partial(levee.verdict, **layout))
 
 
 @click.command()
 @options.project
-@click.option("--wells", metavar="FILE", help="Check these wells in place of the design.")
 @click.option("--no-wells", is_flag=True, help="Check the ground with no wells.")
 @click.option("--at", multiple=True, metavar="STATION", help="Only at this station; may be repeated.")
 @click.option("--lose-one", is_flag=True, help="The worst result with any single well out.")
 @click.option("--efficiency", help="Of every well that has none of its own, from 0 to 1.")
 @click.option("--refine", type=float, default=1, help="2 halves the mesh, to show that the result holds.")
-@options.depth
-@options.optimize
-@options.rule
+@options.layout
 @options.case
 @options.show("points", "flows", "balance", "toe", "borings")
 @options.strict
 @options.form
 def check(
-    project: str, wells: str | None, no_wells: bool, show: str, strict: bool, form: str, **choices: Any
+    levee: "Levee", wells: str | None, no_wells: bool, show: str, strict: bool, form: str, **choices: Any
 ) -> None:
     """Prove a layout in plan view, over the whole landside."""
-    levee = geolevee.load(project)
+    if no_wells and wells:
+        raise click.UsageError("give --wells or --no-wells, not both.")
     given: Any = [] if no_wells else wells
     result = levee.plan_view(given, **choices)
     views = {"points": "check", "flows": "flows", "balance": None, "toe": "check", "borings": "uplift"}
@@ -91,9 +90,8 @@ def check(
 @options.plot
 @options.strict
 @options.form
-def filter_pack(project: str, plot: str | None, strict: bool, form: str) -> None:
+def filter_pack(levee: "Levee", plot: str | None, strict: bool, form: str) -> None:
     """Work out the filter band, and check products and the slot."""
-    levee = geolevee.load(project)
     table = levee.filter(plot)
     print_records(table, form, levee.units)
     options.exit_if_wanting(strict, table)

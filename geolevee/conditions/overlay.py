@@ -48,11 +48,13 @@ class Withheld(NamedTuple):
 
 
 class Conditions:
-    """Most specific wins: row for the case, case constant, row, borings, [conditions], default."""
+    """Most specific wins: a what-if, row for the case, case constant, row, borings, [conditions], default."""
 
     def __init__(self, stationing: Stationing, project_file: str) -> None:
         self.stationing, self.project_file = stationing, project_file
         self.constants: dict[Key, Any] = {}
+        self.changes: dict[Key, Any] = {}  # what-ifs
+        self.rise = 0.0  # of the river, over every case's own level
         self.rows: dict[Key, list[Track]] = defaultdict(list)  # as read
         self.columns: list[
             tuple[str, str, str | None, Track]
@@ -80,7 +82,16 @@ class Conditions:
         self.__dict__.pop("segments", None)
 
     def given(self, name: str) -> bool:
-        return name in self.from_borings or any(key[0] == name for key in (*self.constants, *self._tracks))
+        return name in self.from_borings or any(key[0] == name for key in self._keys)
+
+    @property
+    def _keys(self) -> tuple[Key, ...]:
+        return (*self.constants, *self._tracks, *self.changes)
+
+    def raised(self, rise: float) -> "Conditions":
+        higher = copy.copy(self)
+        higher.rise = rise
+        return higher
 
     @property
     def label_names(self) -> list[str]:
@@ -203,6 +214,8 @@ class Conditions:
             self._tracks.get((name, None)),
             self.constants.get((name, case)),
             self._tracks.get((name, case)),
+            self.changes.get((name, None)),
+            self.changes.get((name, case)),
         )
         return [(rank, layer) for rank, layer in enumerate(layers) if layer is not None]
 
@@ -213,7 +226,7 @@ class Conditions:
         looked_up: dict[tuple[int, int], tuple[Ints, Bools]] = {}  # columns of one table share their pieces
         values: Values = {}
         ranks: Values = {}
-        given = {key[0] for key in (*self.constants, *self._tracks)} | self.from_borings.keys() | _DEFAULTED
+        given = {key[0] for key in self._keys} | self.from_borings.keys() | _DEFAULTED
         for name in (*QUANTITIES, *FROM_LOGS):
             values[name], ranks[name] = _NOT_GIVEN, -1
             if name not in given:
@@ -244,9 +257,13 @@ class Conditions:
         _set_aside(values, ranks, "lightening_rate", ["blanket_unit_weight"], only_rank=_BORINGS)
         if "logged_level" in given:
             _thin_under_low_ground(values, ranks)
+        if self.rise:
+            values["water_offset"] = values["water_offset"] + self.rise
         return values, ranks
 
     def _constant_place(self, rank: int, case: str) -> str:
+        if rank > _CASE_ROWS:
+            return "--set"
         return {0: "default", 1: f"{self.project_file} [conditions]"}.get(
             rank, f"{self.project_file} [cases.{case}]"
         )

@@ -46,6 +46,7 @@ def implausible(conditions: Conditions) -> Iterator[str]:
         (f"{conditions.project_file} [{f'cases.{case}' if case else 'conditions'}]", name, value)
         for (name, case), value in conditions.constants.items()
     ]
+    given += [("--set", name, value) for (name, _), value in conditions.changes.items()]
     given += [
         (place, name, np.append(track.first, track.last[-1])) for place, name, _, track in conditions.columns
     ]

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from geolevee.errors import Findings, InputError, quoted, suggest
+from geolevee.errors import Findings, InputError, is_out_of_memory, quoted, suggest
 
 MEGABYTE = 1_000_000
 MOST_BYTES = 250 * MEGABYTE
@@ -107,9 +107,9 @@ def unreadable_as(kind: str) -> Iterator[None]:
     """Other libraries raise whatever they like on a damaged file; all of it means the same to the user."""
     try:
         yield
-    except InputError:
-        raise
     except Exception as error:
+        if isinstance(error, InputError) or is_out_of_memory(error):
+            raise
         detail = " ".join(str(error).split())[:200] or type(error).__name__
         raise InputError(f"it cannot be read as {kind} ({detail}). Export it again.") from None
 

@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -21,6 +22,7 @@ from geolevee.inputs.surfaces.polygons import add_polygons
 from geolevee.inputs.tables import conditions as condition_tables
 from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.values import parse_flag
+from geolevee.inputs.what_if import WhatIf, warn_of_what_if
 from geolevee.project import settings
 from geolevee.project.account import Account
 from geolevee.project.model import Case, Project
@@ -28,22 +30,11 @@ from geolevee.stationing.stations import Stationing
 from geolevee.units import UNIT_SYSTEMS
 from geolevee.version import PROJECT_FORMAT, __version__
 
-_KEYS = (
-    "format",
-    "name",
-    "units",
-    "vertical_datum",
-    "tables",
-    "alignment",
-    "conditions",
-    "cases",
-    "seepage",
-    "berm",
-    "materials",
-)
+_SECTIONS = ("alignment", "conditions", "cases", "seepage", "berm", "materials")
+_KEYS = ("format", "name", "units", "vertical_datum", "tables", *_SECTIONS)
 
 
-def read_project(location: str | PathLike[str]) -> Project:
+def read_project(location: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Project:
     path, findings = Path(location), Findings()
     path = path / "project.toml" if path.is_dir() else path
     if not path.is_file():
@@ -53,6 +44,8 @@ def read_project(location: str | PathLike[str]) -> Project:
     path = files.find_file(path.absolute().parent, path.name, files.MOST_PROJECT_FILE_BYTES)
     with located(path.name):
         document = _parse(files.decode(files.read_bytes(path), path.name, findings))
+    what_if = WhatIf(changes or {})
+    what_if.change_settings(document, [*_SECTIONS, *project_sections.READERS])
     unit_name = str(document.get("units", "")).strip().lower()
     reader = Reader(
         path, UNIT_SYSTEMS.get(unit_name, UNIT_SYSTEMS["ft"]), Ledger(findings, Account()), [path]
@@ -64,7 +57,7 @@ def read_project(location: str | PathLike[str]) -> Project:
                 f"{path.name}: `units` is {quoted(unit_name) if unit_name else 'missing'}. Write units = "
                 '"ft" or "m", above the first [section].'
             )
-        project = _read(reader, document)
+        project = _read(reader, document, what_if)
         if not findings.errors:
             return project
     findings.raise_errors()
@@ -90,7 +83,7 @@ def _parse(text: str) -> dict[str, Any]:
     return document
 
 
-def _read(reader: Reader, document: dict[str, Any]) -> Project:
+def _read(reader: Reader, document: dict[str, Any], what_if: WhatIf) -> Project:
     findings = reader.findings
     line_settings = reader.settings(
         settings.AlignmentSettings, document.get("alignment", {}), reader.at("alignment")
@@ -107,7 +100,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
         seepage=reader.settings(settings.SeepageSettings, document.get("seepage", {}), reader.at("seepage")),
         berm=reader.settings(settings.BermSettings, document.get("berm", {}), reader.at("berm")),
         findings=findings,
-        input_files=reader.opened,
+        data_files=reader.opened,
         account=reader.ledger.account,
         vertical_datum=str(document["vertical_datum"]) if "vertical_datum" in document else None,
         alignment=alignment,
@@ -118,6 +111,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
     )
     reader.line, reader.landside_sign = line, project.stated_landside_sign
     _read_constants(reader, project, document)
+    what_if.change_conditions(reader, project)
     _read_tables(reader, project, document.get("tables", []))
     for name, read in project_sections.READERS.items():
         if name in document:
@@ -130,6 +124,7 @@ def _read(reader: Reader, document: dict[str, Any]) -> Project:
         _set_ends_from_data(project)
     if project.boring_settings and project.boring_settings.stratigraphy and project.has_line:
         derive_stratigraphy(project)
+    warn_of_what_if(project)
     return project
 
 
@@ -210,9 +205,7 @@ def _set_ends_from_data(project: Project) -> None:
     limits = [
         limit for edge in {id(edge): edge for edge in edges}.values() for limit in (edge.min(), edge.max())
     ]
-    places = [boring.measure for boring in project.borings] + [
-        well.measure for well in project.existing_wells
-    ]
+    places = [one.measure for one in project.borings] + [one.measure for one in project.existing_wells]
     limits += [measure for measure in places if not math.isnan(measure)]
     if limits or math.isfinite(line.end):
         start = line.start if math.isfinite(line.start) else float(np.min(limits)) if limits else 0.0

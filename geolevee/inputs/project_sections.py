@@ -10,8 +10,10 @@ from geolevee.errors import InputError
 from geolevee.inputs.logs.borings import read_borings
 from geolevee.inputs.reader import Reader, fields_of
 from geolevee.inputs.tables import foundations
+from geolevee.inputs.tables.costs import read_costs
 from geolevee.inputs.tables.gradations import read_gradations
-from geolevee.inputs.tables.wells import read_costs, read_wells
+from geolevee.inputs.tables.layout import layout_of
+from geolevee.inputs.tables.wells import read_existing, wells_table
 from geolevee.project import settings
 from geolevee.project.model import Project
 
@@ -40,7 +42,10 @@ def _wells(reader: Reader, project: Project, document: Document) -> None:
         with reader.findings.collect():
             project.well_costs = read_costs(reader, wells.costs)
     if wells.existing:
-        project.existing_wells = read_wells(reader, project, wells.existing)
+        project.existing_wells = read_existing(reader, project, wells.existing)
+    if wells.layout:
+        table = wells_table(replace(reader, opened=project.layout_files), project, wells.layout)
+        project.layout = layout_of(table, project, saved=True)
 
 
 def _borings(reader: Reader, project: Project, document: Document) -> None:

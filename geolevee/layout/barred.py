@@ -1,11 +1,14 @@
 """Where no new well may go."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from geolevee.arrays import Floats
-from geolevee.project.model import Project
+from geolevee.arrays import Bools, Floats
+from geolevee.project.model import Project, Well
 from geolevee.seepage.section import Section
 from geolevee.stationing.stations import join_ranges
+from geolevee.wells import siting
 
 _SAMPLE_STEP, _ENCROACHMENT = 2.0, 1.0  # feet
 
@@ -13,6 +16,14 @@ _SAMPLE_STEP, _ENCROACHMENT = 2.0, 1.0  # feet
 def no_drill_ranges(project: Project) -> tuple[Floats, Floats]:
     starts, ends = np.reshape(project.require_wells().no_drill or [], (-1, 2)).T
     return join_ranges(starts, ends)
+
+
+def in_no_drill(project: Project, wells: Sequence[Well]) -> Bools:
+    """For each well: it is new, and inside a no-drill range. A range's edges may be drilled."""
+    starts, ends = no_drill_ranges(project)
+    measures, edge = siting.column(wells, "measure")[:, None], project.stationing.tolerance
+    inside = ((measures > starts + edge) & (measures < ends - edge)).any(axis=1)
+    return np.asarray(inside & (siting.column(wells, "existing") == 0))
 
 
 def under_levee(project: Project, start: float, end: float) -> tuple[Floats, Floats]:

@@ -1,6 +1,5 @@
 """A layout, with the runs that it serves and whatever it leaves failing."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geolevee.planview.check import Check
-from geolevee.project.model import Project, Well
+from geolevee.project.model import Project, Well, fresh_names
 
 
 class Option(NamedTuple):
@@ -47,11 +46,15 @@ class Design:
     def new_wells(self) -> list[Well]:
         return [well for well in self.wells if not well.existing]
 
+    @property
+    def free_wells(self) -> list[Well]:
+        """Those that a search may move or drop."""
+        return [well for well in self.wells if not well.fixed]
+
 
 def numbered(project: Project, new: Sequence[Well]) -> list[Well]:
     """New and existing wells in station order, the new ones named."""
-    taken = {well.name for well in project.existing_wells}
-    names = (name for number in itertools.count(1) if (name := f"RW-{number}") not in taken)
+    names = fresh_names(well.name for well in project.existing_wells)
     named = [replace(well, name=next(names)) for well in sorted(new, key=lambda well: well.measure)]
     return sorted([*named, *project.existing_wells], key=lambda well: well.measure)
 

@@ -50,7 +50,7 @@ class _Mender:
     project: Project
     rule: Design
     depth: float  # of the wells added: the deepest candidate, as that needs the fewest
-    wells: list[Well]  # the new ones
+    wells: list[Well]  # the free ones
     checked: Check
     given_up: list[Span] = field(default_factory=list)
     near_misses: list[Span] = field(default_factory=list)  # those of them that nearly pass
@@ -185,7 +185,7 @@ def mend(project: Project, rule: Design, start: Design, depths: Sequence[float])
     checked = start.checked or check_if_possible(project, start.wells, cases)
     if not checked.head_fields or not project.conditions.given("aquifer_kh"):
         return replace(start, checked=checked)
-    mender = _Mender(project, rule, max(depths), start.new_wells, checked)
+    mender = _Mender(project, rule, max(depths), start.free_wells, checked)
     mender.run()
     if mender.near_misses:
         # The wells that stand may be too shallow, or leave gaps too narrow for another: lay those afresh.

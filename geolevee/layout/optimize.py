@@ -42,7 +42,7 @@ class _Optimizer:
     depths: Sequence[float]
     grounds: Sequence[Ground]
     rule: Design
-    wells: list[Well]  # the new ones
+    wells: list[Well]  # the free ones
     checked: Check  # the last full check
     hopeless: list[tuple[float, float]] = field(default_factory=list)
 
@@ -167,7 +167,7 @@ def optimize(project: Project, rule: Design, mended: Design, depths: Sequence[fl
     if not grounds:
         return mended
     project.require_aquifer_kh()
-    state = _Optimizer(project, depths, grounds, rule, mended.new_wells, mended.checked)
+    state = _Optimizer(project, depths, grounds, rule, mended.free_wells, mended.checked)
     wanting = siting.column(state.wells, "measure")
     for repair in range(_REPAIRS + 1):
         if not len(wanting):
@@ -184,7 +184,7 @@ def optimize(project: Project, rule: Design, mended: Design, depths: Sequence[fl
     found = mend(
         project, rule, replace(rule, wells=with_spacings(project, wells), checked=state.checked), depths
     )
-    measures = siting.column(mended.new_wells, "measure")
+    measures = siting.column(mended.free_wells, "measure")
     staked = np.allclose(on_stakes(project, measures), measures, rtol=0, atol=1e-6)
 
     def merit(design: Design) -> tuple[bool, bool, float]:

@@ -67,10 +67,9 @@ def schedule(project: Project, design: Design, flows: Floats, checked_flows: Flo
     sections = [siting.sections_at(project, case.name, wells) for case in project.design_cases]
     pervious = np.fmin.reduce([intakes(section, wells).length for section in sections])
     ground = first_given(*(section.ground for section in sections))
+    builds = siting.builds_of(project, wells)
     velocity = entrance_velocity(
-        checked_flows / units.flow_per_volume_a_day,
-        pervious,
-        siting.open_area(project, siting.builds_of(project, wells)),
+        checked_flows / units.flow_per_volume_a_day, pervious, siting.open_area(project, builds)
     )
     velocity = np.where(checked_flows == 0, 0.0, velocity)
     limit = units.feet(GREATEST_ENTRANCE_VELOCITY)
@@ -99,7 +98,14 @@ def schedule(project: Project, design: Design, flows: Floats, checked_flows: Flo
                 [velocity <= limit, velocity > limit], [rating.MEETS, rating.FAILS], rating.NO_DATA
             ).astype(object),
             "efficiency": first_given(siting.column(wells, "efficiency"), settings.efficiency),
+            "outlet_elevation": first_given(
+                siting.column(wells, "outlet_elevation"), ground - settings.outlet_depth
+            ),
+            "radius": builds.radius,
+            "screen_diameter": builds.screen_diameter,
+            "state": np.array([well.state for well in wells], dtype=object),
             "existing": existing,
+            "pinned": siting.column(wells, "pinned").astype(bool),
             "measure": measures,
         }
     )

@@ -9,22 +9,25 @@ from geolevee.planview.frame import Frame
 from geolevee.project.model import Project
 from geolevee.seepage.rating import CUT_THROUGH
 
+BY_RULE = "the rule does not see ends, bends or the landside, and its layout was not mended"
+AS_GIVEN = "the wells are as given: move or add some in `geolevee edit`, or start from them with `--optimize`"
 _END_FELT = 1000.0  # feet
 
 
-def shortfalls_of(project: Project, design: Design, checked: Check, mended: bool) -> list[Shortfall]:
+def shortfalls_of(project: Project, design: Design, checked: Check, unmended: str) -> list[Shortfall]:
     """Only the plan view can say that wells fall short; the rule's own reason then says why.
+    ``unmended`` is what to say of a layout that no search has tried to mend.
 
     With no well at all there is nothing for it to prove, and blanket theory's failures stand too.
     """
     found = [
-        Shortfall(start, end, _why(project, design, start, end, finding, mended))
+        Shortfall(start, end, _why(project, design, start, end, finding, unmended))
         for start, end, finding in failing_stretches(checked)
     ]
     measures = {boring.name: boring.measure for boring in project.borings}
     for row in checked.failing_borings.drop_duplicates("boring").itertuples():
         if (at := measures[row.boring]) == at and not any(start <= at <= end for start, end, _ in found):
-            advice = ", and more wells on the well line do not mend it" * mended
+            advice = ", and more wells on the well line do not mend it" * (not unmended)
             found.append(Shortfall(at, at, f"at boring {row.boring}, {row.reason}{advice}"))
     if not design.wells:
         found += [
@@ -37,21 +40,21 @@ def _overlap(shortfall: Shortfall, start: float, end: float) -> bool:
     return shortfall.start <= end and shortfall.end >= start
 
 
-def _why(project: Project, design: Design, start: float, end: float, finding: str, mended: bool) -> str:
+def _why(project: Project, design: Design, start: float, end: float, finding: str, unmended: str) -> str:
     line, near = project.stationing, project.units.feet(2)
     for shortfall in design.unspaced:
         if _overlap(shortfall, start, end):
             return shortfall.reason
     for low, high in zip(*no_drill_ranges(project), strict=True):
-        if low <= end and high >= start:
+        if low <= end and high >= start and unmended != AS_GIVEN:
             return (
                 f"the no-drill range {line.span(low, high)} is wider than the wells can span; narrow it, "
                 "or use a berm there"
             )
     if finding == CUT_THROUGH:
         return finding
-    if not mended:
-        return f"{finding}; the rule does not see ends, bends or the landside, and its layout was not mended"
+    if unmended:
+        return f"{finding}; {unmended}"
     advice = "try deeper wells, a lower outlet or a berm"
     if len(under_levee(project, start - near, end + near)[0]):
         advice = "inside this bend, set the wells back with `offset`, or use a berm"

@@ -161,7 +161,7 @@ def spacing_near(grounds: Sequence[Ground], rule: Design, measures: Floats) -> F
     """What the rule asks for nearby; where it asks for nothing, the length over which heads change."""
     reach = np.max([ground.at(measures, back).reach for ground in grounds for back in (True, False)], axis=0)
     reach = np.maximum(reach, 4 * grounds[0].project.require_wells().min_spacing)
-    if not (ruled := rule.new_wells):
+    if not (ruled := rule.free_wells):
         return np.asarray(reach)
     places, spacings = siting.column(ruled, "measure"), siting.column(ruled, "spacing")
     nearest = nearest_index(places, measures)

@@ -12,8 +12,9 @@ from geolevee.units import Units
 
 # Unit, decimals, columns. A unit is an attribute of Units, or is shown as it stands.
 _SHOWN = [
-    ("length", 0, "drilling length"),
-    ("length", 1, "x1 x3 offset depth well_depth screen_length spacing width thickness radius"),
+    ("length", 0, "drilling length length_failing_without_wells"),
+    ("length", 1, "x1 x3 offset depth well_depth screen_length spacing width thickness outlet_elevation"),
+    ("length", 2, "radius screen_diameter"),
     ("length", 1, "landward_offset worst_offset exit_distance pervious_screen_length"),
     ("length", 1, "blanket_left transformed_thickness deepest_cut lowest_excavation_elevation"),
     ("length", 1, "excavation_elevation ground_elevation screen_top_elevation screen_bottom_elevation"),
@@ -35,7 +36,11 @@ _SHOWN = [
     ("", 1, "ratio corrected_blows mean sd least greatest"),
     ("", 2, "x y fs landward_fs fs_heave fs_bishop offset_fs piping_fs beta taylor_beta fs_variation share"),
     ("", 2, "gradient allowable_gradient critical_gradient berm_toe_gradient penetration utilization"),
-    ("", 2, "flood_fs landward_gradient berm_toe_fs piping_hole_fs fs_circle fs_wedge fs_undrained"),
+    (
+        "",
+        2,
+        "plan_view_fs flood_fs landward_gradient berm_toe_fs piping_hole_fs fs_circle fs_wedge fs_undrained",
+    ),
     ("", 2, "cn overburden_tsf nc ngamma nq efficiency"),
     ("", 3, "theta_a theta_m"),
     ("", 7, "lon lat"),
@@ -52,6 +57,8 @@ _CAPITALS = {
     "nq": "Nq",
     "cn": "Cn",
     "sd": "SD",
+    "a": "A",
+    "b": "B",
     "bishop": "Bishop",
 }
 _STATION = re.compile(r"-\d+\+\d+(\.\d+)?( R\d+)?")
@@ -59,7 +66,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff]")
 
 
 def _base(name: str) -> str:
-    return name.removesuffix("_with_wells")
+    return re.sub("_(with_wells|a|b)$", "", name) if name not in _COLUMNS else name
 
 
 def unit_of(name: str, units: Units) -> str:
@@ -109,6 +116,10 @@ def shown(name: str, value: Any) -> str:
 def printable(text: str) -> str:
     """Without the control characters that XML forbids and terminals obey."""
     return _CONTROL.sub(" ", text)
+
+
+def one_line(text: str) -> str:
+    return " ".join(printable(text).split())
 
 
 def plain_value(value: Any) -> Any:

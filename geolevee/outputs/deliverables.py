@@ -1,9 +1,12 @@
 """Which file is written by what."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from geolevee.errors import InputError
+from geolevee.inputs.what_if import what_if_note
+from geolevee.outputs import earlier
 from geolevee.outputs.cad.dxf import write_dxf
 from geolevee.outputs.cad.landxml import write_landxml
 from geolevee.outputs.cad.stakeout import write_stakeout
@@ -16,13 +19,14 @@ from geolevee.outputs.gis.layers import Layers
 from geolevee.outputs.report.page import write_report
 from geolevee.outputs.report.workbook import write_workbook
 from geolevee.outputs.web.page import write_map
-from geolevee.outputs.writing import Writer, write_all
+from geolevee.outputs.writing import Writer, refuse_unwritable, write_all
 from geolevee.project.model import Project
+from geolevee.study.analyses import Study
 from geolevee.study.package import Package
-from geolevee.study.verdict import verdict_of
+from geolevee.study.verdict import stamp_of, verdict_of
 
 Span = tuple[float, float] | None
-_GEOGRAPHIC = {
+_GEOGRAPHIC: dict[str, Callable[[Layers, Path], None]] = {
     ".gpkg": write_geopackage,
     ".dxf": write_dxf,
     ".xml": write_landxml,
@@ -31,65 +35,83 @@ _GEOGRAPHIC = {
     ".kml": exchange.write_kml,
     ".geojson": exchange.write_geojson,
 }
+_PAGES = (".html", ".htm")
+_SUFFIXES = (*_GEOGRAPHIC, ".xlsx", ".html", *canvas.SUFFIXES)
+_ON_THE_MAP = {"map.html": write_map, "design.gpkg": write_geopackage, "design.dxf": write_dxf}
+_REPORT, _WORKBOOK = "report.html", "design.xlsx"
 
 
-def write_package(package: Package, folder: Path) -> list[Path]:
-    project = package.project
+def usual_folder(project: Project) -> Path:
+    return Path("maps", project.path.resolve().parent.name)
+
+
+def write_package(study: Study, folder: Path) -> tuple[Package, list[Path]]:
+    project = study.project
+    names = [*(_ON_THE_MAP if project.alignment else ()), _REPORT, _WORKBOOK]
+    refuse_unwritable(folder, names, project.input_files)
+    package = Package.of_what_runs(study)
     verdict_of(package)  # runs every analysis, so that each file lists every warning
     layers = Layers(package) if project.alignment else None
-    writers: dict[str, Writer] = {}
-    if layers:
-        writers = {
-            "map.html": partial(write_map, layers),
-            "design.gpkg": partial(write_geopackage, layers),
-            "design.dxf": partial(write_dxf, layers),
-        }
-    else:
+    if not layers:
         project.findings.warn(
             "map.html, design.gpkg and design.dxf are left out, as the project has no centerline. Add "
             "[alignment] to get them."
         )
-    writers |= {
-        "report.html": partial(write_report, package, layers),
-        "design.xlsx": partial(write_workbook, package),
+    writers: dict[str, Writer] = {
+        name: partial(write, layers) for name, write in _ON_THE_MAP.items() if layers
     }
-    return write_all(folder, writers, project.input_files)
+    writers |= {_REPORT: partial(write_report, package, layers), _WORKBOOK: partial(write_workbook, package)}
+    written = write_all(folder, writers, project.input_files)
+    earlier.name_leftovers(project, written, _SUFFIXES)
+    return package, written
 
 
-def write_one(project: Project, path: Path, writer: Writer) -> Path:
+def _write_one(project: Project, path: Path, writer: Writer) -> Path:
     return write_all(path.parent, {path.name: writer}, project.input_files)[0]
 
 
-def write_figure(project: Project, path: Path, drawing: canvas.Drawing) -> Path:
+def write_figure(project: Project, path: Path, drawing: canvas.Drawing, about: str = "") -> Path:
     if path.suffix.lower() not in canvas.SUFFIXES:
         raise InputError(
             f"{path.name}: a drawing is written as {', '.join(canvas.SUFFIXES)}. Change the extension."
         )
-    return write_one(project, path, partial(canvas.save, drawing))
+    stamp = f"{about} {what_if_note(project)}".strip()
+    return _write_one(project, path, partial(canvas.save, drawing, stamp))
 
 
 def export_map(package: Package, path: Path, span: Span = None) -> Path:
     """The web map, or the plan as a picture."""
-    if path.suffix.lower() in (".html", ".htm"):
-        return write_one(package.project, path, partial(write_map, Layers(package)))
-    if path.suffix.lower() in canvas.SUFFIXES:
-        return write_figure(package.project, path, partial(draw_plan, Layers(package), span))
+    suffix = path.suffix.lower()
+    if suffix in _PAGES:
+        return _export(package, path, partial(write_map, Layers(package)))
+    if suffix in canvas.SUFFIXES:
+        return _export(package, path, _drawn(package, partial(draw_plan, Layers(package), span)))
     return export(package, path)
 
 
 def export(package: Package, path: Path, span: Span = None) -> Path:
-    project, suffix = package.project, path.suffix.lower()
+    suffix = path.suffix.lower()
     if suffix in canvas.SUFFIXES:
-        return write_figure(project, path, partial(draw_profile, package, span))
+        return _export(package, path, _drawn(package, partial(draw_profile, package, span)))
     if suffix in _GEOGRAPHIC:
-        return write_one(project, path, partial(_GEOGRAPHIC[suffix], Layers(package)))
+        return _export(package, path, partial(_GEOGRAPHIC[suffix], Layers(package)))
     if suffix == ".xlsx":
-        return write_one(project, path, partial(write_workbook, package))
-    if suffix in (".html", ".htm"):
-        return write_one(
-            project, path, partial(write_report, package, Layers(package) if project.alignment else None)
-        )
+        return _export(package, path, partial(write_workbook, package))
+    if suffix in _PAGES:
+        layers = Layers(package) if package.project.alignment else None
+        return _export(package, path, partial(write_report, package, layers))
     raise InputError(
-        f"{path.name}: that format is not written. End the name with one of "
-        f"{', '.join([*_GEOGRAPHIC, '.xlsx', '.html', *canvas.SUFFIXES])}."
+        f"{path.name}: that format is not written. End the name with one of {', '.join(_SUFFIXES)}."
     )
+
+
+def _drawn(package: Package, drawing: canvas.Drawing) -> Writer:
+    return lambda path: canvas.save(drawing, stamp_of(package), path)
+
+
+def _export(package: Package, path: Path, writer: Writer) -> Path:
+    project = package.project
+    _write_one(project, path, writer)
+    for folder in dict.fromkeys([path.parent, usual_folder(project)]):
+        earlier.warn_of_other_layout(package, path, folder / _REPORT)
+    return path

@@ -11,7 +11,13 @@ _VIEWS = {
     ),
     "piping": f"case {_SPAN} piping_critical_head piping_fs piping_hole_fs piping_status",
     "spacing": f"case {_SPAN} depth penetration spacing flow reason",
-    "design": "well station offset x y depth screen_length spacing flow cost reason",
+    "design": "well state station offset x y depth screen_length spacing flow cost reason",
+    "compare segments": f"case {_SPAN} "
+    + " ".join(
+        f"{name}_{side}" for name in ("fs", "status", "plan_view_fs", "plan_view_status") for side in "ab"
+    ),
+    "compare wells": "change "
+    + " ".join(f"{name}_{side}" for name in ("well", "station", "depth", "plan_view_flow") for side in "ab"),
     "screens": (
         "well station screen_top_elevation screen_bottom_elevation flow plan_view_flow entrance_velocity "
         "entrance_status"
@@ -53,6 +59,8 @@ def brief(table: pd.DataFrame, view: str) -> pd.DataFrame:
     names = [name for name in _VIEWS[view].split() if name in table]
     if "flood_fs" in names and table["flood_fs"].dropna().equals(table["fs"][table["flood_fs"].notna()]):
         names.remove("flood_fs")  # it differs only beside a measured level
+    if "state" in names and (table["state"] == "new").all():
+        names.remove("state")
     return table[
         [
             name

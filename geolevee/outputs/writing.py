@@ -1,9 +1,10 @@
 """Writing outputs whole or not at all, and never over an input."""
 
+import os
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from geolevee.errors import InputError
@@ -12,12 +13,19 @@ from geolevee.progress import tracked
 Writer = Callable[[Path], object]
 
 
-def write_all(folder: Path, writers: Mapping[str, Writer], inputs: Sequence[Path]) -> list[Path]:
-    """Every file is made in a scratch folder first.
+def refuse_unwritable(folder: Path, names: Iterable[str], inputs: Sequence[Path]) -> None:
+    """Whatever can be known before the work is done. Nothing is left behind."""
+    try:
+        _refuse_taken([folder / name for name in names], inputs)
+        nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+        trial = nearest / f".geolevee-{os.getpid()}"
+        trial.mkdir()  # not by tempfile, which on Windows tries a forbidden folder for ever
+        trial.rmdir()
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written ({error.strerror}). Choose another folder.") from None
 
-    If one cannot be put in place, the earlier ones come back.
-    """
-    targets = [folder / name for name in writers]
+
+def _refuse_taken(targets: Sequence[Path], inputs: Sequence[Path]) -> None:
     for target in targets:
         if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
             raise InputError(
@@ -33,7 +41,15 @@ def write_all(folder: Path, writers: Mapping[str, Writer], inputs: Sequence[Path
                 f"{target} is open in another program, such as QGIS. Close it there; if nothing has it "
                 "open, delete its -wal file."
             )
-    place = folder
+
+
+def write_all(folder: Path, writers: Mapping[str, Writer], inputs: Sequence[Path]) -> list[Path]:
+    """Every file is made in a scratch folder first.
+
+    If one cannot be put in place, the earlier ones come back.
+    """
+    refuse_unwritable(folder, writers, inputs)
+    targets, place = [folder / name for name in writers], folder
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".geolevee-", dir=folder, ignore_cleanup_errors=True) as name:

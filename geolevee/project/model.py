@@ -1,6 +1,8 @@
 """The records that a project is made of."""
 
+import itertools
 import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,7 @@ from geolevee.stationing.stations import Stationing
 from geolevee.units import Units
 
 COST_PARTS = ("installation", "maintenance", "replacement")
+NEW, EXISTING, ABANDONED = WELL_STATES = ("new", "existing", "abandoned")
 
 
 @dataclass(frozen=True)
@@ -66,9 +69,9 @@ class Well:
     measure: float
     offset: float = math.nan  # NaN: on the project's well line
     depth: float = math.nan  # NaN: to the base of the aquifer
-    efficiency: float = math.nan  # NaN: the project's
+    stated_efficiency: float = math.nan  # NaN: the project's
     name: str = ""
-    existing: bool = False
+    state: str = NEW
     reason: str = ""
     spacing: float = math.nan
     segment: int = -1  # whose conditions it takes, where it stands on the end of a run
@@ -77,6 +80,36 @@ class Well:
     outlet_elevation: float = math.nan  # NaN: the project's, as for the next two
     radius: float = math.nan
     screen_diameter: float = math.nan
+    pinned: bool = False
+    notes: tuple[tuple[str, str], ...] = ()  # the user's own columns in a layout, kept when it is saved
+
+    @property
+    def existing(self) -> bool:
+        """Whether it has been drilled, be it in service or abandoned."""
+        return self.state != NEW
+
+    @property
+    def fixed(self) -> bool:
+        """Whether mending and the optimizer must leave it as it is."""
+        return self.existing or self.pinned
+
+    @property
+    def efficiency(self) -> float:
+        return 0.0 if self.state == ABANDONED else self.stated_efficiency
+
+
+def fresh_names(taken: Iterable[str], prefix: str = "RW") -> Iterator[str]:
+    names = set(taken)
+    return (name for number in itertools.count(1) if (name := f"{prefix}-{number}") not in names)
+
+
+@dataclass(frozen=True)
+class GivenLayout:
+    """Wells that the user has placed."""
+
+    source: str  # a file's name, or in words where they come from
+    wells: Sequence[Well] = ()
+    unstated: Sequence[str] = ()  # the names of those that are new only for want of a `state`
 
 
 @dataclass(frozen=True)
@@ -97,7 +130,7 @@ class Project:
     seepage: settings.SeepageSettings
     berm: settings.BermSettings
     findings: Findings
-    input_files: list[Path]
+    data_files: list[Path]  # every input but the layouts
     account: Account
     vertical_datum: str | None = None
     alignment: Alignment | None = None
@@ -110,7 +143,10 @@ class Project:
     )  # geomorphic unit, shape in the working system
     wells: settings.WellSettings | None = None
     well_costs: Any = None  # DataFrame, by rising depth
-    existing_wells: list[Well] = field(default_factory=list)
+    existing_wells: list[Well] = field(default_factory=list)  # every one is fixed
+    layout: GivenLayout | None = None  # the saved one
+    layout_files: list[Path] = field(default_factory=list)  # that one, and any given for this once
+    what_if: dict[str, str] = field(default_factory=dict)  # what was changed for this once
     boring_settings: settings.BoringSettings | None = None
     borings: list[Boring] = field(default_factory=list)
     layered_aquifers: list[LayeredAquifer] = field(default_factory=list)  # in station order
@@ -127,6 +163,10 @@ class Project:
     piles: settings.PileSettings | None = None
     pile_schedule: Any = None
     slope: settings.SlopeSettings | None = None
+
+    @property
+    def input_files(self) -> list[Path]:
+        return list(dict.fromkeys([*self.data_files, *self.layout_files]))
 
     @property
     def landside_sign(self) -> int:

@@ -128,6 +128,9 @@ class WellSettings:
     cost_tolerance: float = key(
         "number", "Within this share of the least cost, the closer spacing wins", 0.02, least=0, most=1
     )
+    layout: str | None = key(
+        "text", "Table or point layer of the wells that are the design; `design --save` writes one"
+    )
     existing: str | None = key(
         "text",
         "Table or point layer of wells to keep: `station` or coordinates, `offset`, `depth`, `efficiency`",

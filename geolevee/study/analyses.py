@@ -1,7 +1,7 @@
 """The engine from start to end: segments, seepage, wells, check, and the analyses beside them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +10,13 @@ import pandas as pd
 from geolevee.errors import listed
 from geolevee.layout import schedule
 from geolevee.layout.design import Design, Shortfall
+from geolevee.layout.given import as_given, searched_from
 from geolevee.layout.mend import mend
 from geolevee.layout.optimize import optimize
 from geolevee.layout.rule import lay_out
-from geolevee.layout.shortfalls import shortfalls_of
+from geolevee.layout.shortfalls import AS_GIVEN, BY_RULE, shortfalls_of
 from geolevee.planview.check import Check, check_if_possible
-from geolevee.project.model import Project, Well
+from geolevee.project.model import GivenLayout, Project, Well
 from geolevee.reliability.risk import METHODS, Risk, assess_risk
 from geolevee.seepage.berms import size_berms
 from geolevee.seepage.boring_uplift import boring_uplift
@@ -28,12 +29,14 @@ MENDED, RULE, OPTIMIZED, GIVEN = "mended", "rule", "optimized", "given"
 
 @dataclass(frozen=True)
 class Study:
-    """``depth`` replaces the project's candidate depths. With the method GIVEN, ``given`` is the layout."""
+    """``depth`` replaces the project's candidate depths. ``given`` is the layout itself with the method
+    GIVEN, and with another it is where the search starts.
+    """
 
     project: Project
     depth: float | None = None
     method: str = MENDED
-    given: Sequence[Well] = ()
+    given: GivenLayout | None = None
 
     @cached_property
     def evaluation(self) -> pd.DataFrame:
@@ -49,25 +52,46 @@ class Study:
 
     @cached_property
     def design(self) -> Design:
-        if self.method == GIVEN:
-            return Design(sorted(self.given, key=lambda well: well.measure), [])
-        if self._only_shown:
-            return Design(self._only_shown, [])
+        project = self.project
+        if not self.designs_wells:
+            return Design(as_given(project, self.given.wells) if self.given else self._only_shown, [])
         if self.method == RULE:
             return self.rule
-        depths = candidate_depths(self.project, self.depth)
-        mended = mend(self.project, self.rule, self.rule, depths)
-        return optimize(self.project, self.rule, mended, depths) if self.method == OPTIMIZED else mended
+        if self.given is None:
+            return self._search(project, self.rule)
+        if self.method == GIVEN:
+            return replace(self.rule, wells=as_given(project, self.given.wells))
+        return searched_from(project, self.rule, self.given.wells, self._search)
+
+    def _search(self, project: Project, start: Design) -> Design:
+        depths = candidate_depths(project, self.depth)
+        mended = mend(project, self.rule, start, depths)
+        return optimize(project, self.rule, mended, depths) if self.method == OPTIMIZED else mended
 
     @property
     def designs_wells(self) -> bool:
-        return self.project.wells is not None and self.project.has_levee and self.method != GIVEN
+        """False where the levee is judged with no wells on purpose, or has none to design."""
+        bare = self.method == GIVEN and not (self.given and self.given.wells)
+        return self.project.wells is not None and self.project.has_levee and not bare
 
     @property
     def wells(self) -> Sequence[Well]:
-        if self.designs_wells or self.method == GIVEN:
-            return self.design.wells
-        return self._only_shown
+        return self.design.wells
+
+    @property
+    def layout_name(self) -> str:
+        if self.given:
+            return self.given.source if self.method == GIVEN else f"{self.method} from {self.given.source}"
+        return f"{RULE}, unproved" if self.method == RULE else self.method
+
+    @property
+    def is_the_projects(self) -> bool:
+        """Whether a command with no flags would use this same layout."""
+        project = self.project
+        if project.layout:
+            return self.method == GIVEN and self.given is project.layout
+        method = project.wells.method if project.wells else MENDED
+        return (self.depth, self.method, self.given) == (None, method, None)
 
     @property
     def _only_shown(self) -> list[Well]:
@@ -79,9 +103,12 @@ class Study:
     @property
     def follows_rule(self) -> bool:
         """Whether the layout is the rule's, unchanged."""
-        return self.designs_wells and [(w.measure, w.reason) for w in self.wells] == [
-            (w.measure, w.reason) for w in self.rule.wells
-        ]
+        return (
+            self.designs_wells
+            and not self.given
+            and [(w.measure, w.reason) for w in self.wells]
+            == [(w.measure, w.reason) for w in self.rule.wells]
+        )
 
     @cached_property
     def check(self) -> Check:
@@ -99,7 +126,8 @@ class Study:
 
     @cached_property
     def shortfalls(self) -> list[Shortfall]:
-        return shortfalls_of(self.project, self.design, self.check, mended=self.method != RULE)
+        unmended = {RULE: BY_RULE, GIVEN: AS_GIVEN}.get(self.method, "")
+        return shortfalls_of(self.project, self.design, self.check, unmended)
 
     def warn_of_shortfalls(self) -> None:
         for start, end, reason in self.shortfalls:
@@ -136,9 +164,9 @@ class Study:
         project, design = self.project, self.design
         checked = schedule.plan_view_flows(design.wells, self.check)
         flows = schedule.line_flows(project, design.wells) if self.follows_rule else checked
-        flows = np.where([well.existing for well in design.wells], checked, flows)  # each has its own build
+        flows = np.where([well.fixed for well in design.wells], checked, flows)  # each has its own build
         table = schedule.schedule(project, design, flows, checked)
-        return table.assign(layout=f"{RULE}, unproved" if self.method == RULE else self.method)
+        return table.assign(layout=self.layout_name)
 
     @cached_property
     def uplift(self) -> pd.DataFrame:

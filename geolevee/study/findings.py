@@ -6,12 +6,12 @@ from typing import NamedTuple
 import pandas as pd
 
 from geolevee.errors import listed
-from geolevee.layout.mend import ADDED
+from geolevee.layout.barred import in_no_drill
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY
 from geolevee.planview.check import failing_stretches
-from geolevee.project.model import Project
+from geolevee.project.model import ABANDONED, EXISTING, Project
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, STATUSES, worst_status
-from geolevee.study.analyses import OPTIMIZED, RULE, Study
+from geolevee.study.layout_note import counted, how_laid_out, money
 from geolevee.study.package import Package
 from geolevee.wells.screens import screens_in_tight_soil
 
@@ -85,29 +85,37 @@ def _underseepage(package: Package) -> Iterator[Finding]:
         yield Finding("Piping", MEETS, "Backward erosion is within its criterion.")
 
 
-def _money(total: float) -> str:
-    return f", life-cycle cost {total:,.0f}" if total == total else ""
-
-
 def _wells(package: Package) -> Iterator[Finding]:
     study, units = package.study, package.project.units
     if study.wells and not package.project.has_levee:
-        yield Finding("Wells", None, f"{_counted(len(study.wells), 'existing well')}, not analysed.")
-    elif package.wells is not None and package.runs is not None:
-        wells, new = package.wells, package.wells[~package.wells["existing"]]
-        kept = f" and {len(wells) - len(new)} existing" if len(new) < len(wells) else ""
         yield Finding(
             "Wells",
             None,
-            f"{_counted(len(new), 'well')}{kept}, {wells['station'].iloc[0]} to "
+            f"{counted(len(study.wells), 'well' if study.given else 'existing well')}, not analysed.",
+        )
+    elif package.wells is not None and package.runs is not None:
+        wells, new = package.wells, package.wells[~package.wells["existing"]]
+        counts = wells["state"].value_counts()
+        kept = "".join(f" and {counts[state]} {state}" for state in (EXISTING, ABANDONED) if state in counts)
+        yield Finding(
+            "Wells",
+            None,
+            f"{counted(len(new), 'well')}{kept}, {wells['station'].iloc[0]} to "
             f"{wells['station'].iloc[-1]}, in "
-            f"{_counted(len(package.runs), 'run')}: "
+            f"{counted(len(package.runs), 'run')}: "
             f"{new['depth'].sum():,.0f} {units.length} of drilling, {new['screen_length'].sum():,.0f} "
             f"{units.length} of screen, "
-            f"{wells['flow'].sum():,.0f} {units.flow}{_money(new['cost'].sum(min_count=1))}.",
+            f"{wells['flow'].sum():,.0f} {units.flow}{money(new['cost'].sum(min_count=1))}.",
         )
         if study.designs_wells:
             yield Finding("Layout", None, how_laid_out(study))
+        if len(barred := wells[in_no_drill(package.project, study.wells)]):
+            where = listed(f"{row.well} at {row.station}" for row in barred.itertuples())
+            text = (
+                f"{where}: in a no-drill range. Move it; or if it stands already, give it the state "
+                "`existing`."
+            )
+            yield Finding("Wells", FAILS, text)
         if len(fast := wells[wells["entrance_status"] == FAILS]):
             limit, speed = units.feet(GREATEST_ENTRANCE_VELOCITY), f"{units.length}/s"
             yield Finding(
@@ -127,39 +135,6 @@ def _wells(package: Package) -> Iterator[Finding]:
             yield Finding("Wells", NO_DATA, text)
     for start, end, reason in study.shortfalls if study.designs_wells else ():
         yield Finding("Wells", FAILS, f"{package.project.stationing.span(start, end)}: {reason}.")
-
-
-def how_laid_out(study: Study) -> str:
-    """Which method gave the layout, and what it changed from the rule's."""
-    if study.method == RULE:
-        return "By the textbook rule alone, and unproved: nothing was changed to make it pass in plan view."
-    ruled, wells = study.rule.new_wells, study.design.new_wells
-    if study.method == OPTIMIZED:
-        return (
-            f"Optimized: {_totals(study.schedule, study.project)}. By rule, unproved: "
-            f"{_totals(study.rule_schedule, study.project)}."
-        )
-    if study.follows_rule:
-        return "By the rule, unchanged." if study.check.head_fields else "By the rule, and unproved."
-    added = [well for well in wells if well.reason.startswith(ADDED)]
-    label = study.project.stationing.label
-    gone = {well.measure for well in ruled} - {well.measure for well in wells if well not in added}
-    fate = f"{len(gone)} were laid afresh ({listed(map(label, sorted(gone)))})" if gone else "all stay"
-    kept = f"Of the rule's {_counted(len(ruled), 'well')}, {fate}" if ruled else "The rule gives no wells"
-    return (
-        f"Mended in plan view. {kept}; {len(added)} added: "
-        f"{listed((f'{well.name} at {label(well.measure)}' for well in added), most=12)}."
-    )
-
-
-def _totals(schedule: pd.DataFrame, project: Project) -> str:
-    new = schedule[~schedule["existing"]]
-    drilling = f"{new['depth'].sum():,.0f} {project.units.length} of drilling"
-    return f"{_counted(len(new), 'new well')}, {drilling}{_money(new['cost'].sum(min_count=1))}"
-
-
-def _counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'s' * (count != 1)}"
 
 
 def _worst_point(project: Project, rays: pd.DataFrame) -> str:

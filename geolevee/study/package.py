@@ -14,7 +14,7 @@ from geolevee.ground.stratigraphy import exploration_gaps
 from geolevee.layout import schedule
 from geolevee.planview.check import Check
 from geolevee.planview.contours import head_contours
-from geolevee.project.model import Project
+from geolevee.project.model import GivenLayout, Project
 from geolevee.reliability.risk import Risk
 from geolevee.study.analyses import GIVEN, Study
 from geolevee.study.slopes import slopes
@@ -48,7 +48,7 @@ class Package:
         """If no wells can be designed, the levee as it stands."""
         package = cls(study, {})
         if study.designs_wells and package._tried("Wells", lambda: study.schedule) is None:
-            return cls(Study(study.project, method=GIVEN), package.unrun)
+            return cls(Study(study.project, method=GIVEN, given=GivenLayout("no wells")), package.unrun)
         return package
 
     def _tried(self, topic: str, analysis: Callable[[], Result]) -> Result | None:

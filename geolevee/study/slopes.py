@@ -13,7 +13,7 @@ from geolevee.project.model import Case
 from geolevee.project.settings import SlopeSettings
 from geolevee.seepage.section import Section
 from geolevee.study.analyses import Study
-from geolevee.study.stations import reader_for
+from geolevee.study.loading import reader_for
 from geolevee.wells import siting
 
 _WIDEST_SLIDE = 200.0  # feet, each way

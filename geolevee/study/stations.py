@@ -1,7 +1,6 @@
 """Questions about places: what is at a station, and where a point is."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,6 @@ import pandas as pd
 
 from geolevee.arrays import Floats
 from geolevee.errors import InputError
-from geolevee.inputs.ledger import Ledger
-from geolevee.inputs.reader import Reader
 from geolevee.inputs.tables.positions import POSITION, positions, require_position
 from geolevee.project.model import Case, Project
 from geolevee.seepage.query import query
@@ -18,21 +15,8 @@ from geolevee.seepage.section import Section
 from geolevee.stationing import grids
 from geolevee.stationing.curves import Points
 from geolevee.study.analyses import Study
+from geolevee.study.loading import reader_for
 from geolevee.wells import siting
-
-
-def reader_for(project: Project) -> Reader:
-    """For what a command is given beside the project: values, and files named from the current folder."""
-    sign = project.stated_landside_sign
-    return Reader(
-        Path(),
-        project.units,
-        Ledger(project.findings, project.account),
-        project.input_files,
-        project.stationing,
-        sign,
-        project.where,
-    )
 
 
 def point_columns(project: Project, points: Points) -> dict[str, Floats]:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from geolevee.errors import InputError, listed
+from geolevee.inputs.what_if import what_if_note
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, worst_status
 from geolevee.study.cautions import cautions
 from geolevee.study.findings import Finding, findings, in_design_cases, reliability
+from geolevee.study.layout_note import layout_title
 from geolevee.study.package import Package
 from geolevee.study.unchecked import overtopping, unchecked
 
@@ -23,6 +25,13 @@ class Verdict:
     findings: list[Finding]
     cautions: list[str]  # what a pass leans on
     not_checked: list[str]
+    layout: str  # which one this is the verdict on
+    what_if: str  # empty for the project as it is saved
+
+    @property
+    def stamp(self) -> str:
+        """One line for an output that has no room for more."""
+        return f"{self.layout}. Verdict: {self.status}. {self.what_if}".strip()
 
     @property
     def rows(self) -> list[Finding]:
@@ -55,6 +64,7 @@ def verdict_of(package: Package, with_reliability: bool = True) -> Verdict:
             f"The ground is judged only to {limit:g} {project.units.length} from the toe (landward_limit)."
         )
     parts += overtopping(package)
+    parts += [what_if] if (what_if := what_if_note(project)) else []
     if status == MEETS and leans_on:
         parts.append(f"It leans on {len(leans_on)} caution(s).")
     return Verdict(
@@ -63,6 +73,8 @@ def verdict_of(package: Package, with_reliability: bool = True) -> Verdict:
         [*found, *(reliability(package) if with_reliability else ())],
         leans_on,
         left_out,
+        layout_title(package.study),
+        what_if,
     )
 
 
@@ -90,3 +102,7 @@ def shown_by_strict(table: pd.DataFrame, whole: Callable[[], pd.DataFrame] | Non
     if verdict.status == MEETS:
         return [*(row for row in rest if row.topic in (CAUTION, NOT_CHECKED)), verdict]
     return [*(row for row in rest if row.status in (FAILS, NO_DATA)), verdict]
+
+
+def stamp_of(package: Package) -> str:
+    return verdict_of(package, with_reliability=False).stamp

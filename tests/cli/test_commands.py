@@ -149,3 +149,34 @@ def test_help_imports_no_heavy_library():
     imported = {line.split("|")[-1].strip().split(".")[0] for line in result.stderr.splitlines()}
     assert "click" in imported
     assert not imported & {"geopandas", "folium", "scipy", "pandas"}
+
+
+@pytest.mark.parametrize(
+    ("stop", "code", "message"),
+    [
+        (KeyboardInterrupt(), 130, "Stopped"),
+        (MemoryError(), 2, "split the levee"),
+        (RuntimeError("SUPERLU_MALLOC fails for buf in intCalloc()"), 2, "not enough memory"),
+    ],
+)
+def test_an_interrupt_or_a_lack_of_memory_ends_plainly(cli, tmp_path, monkeypatch, stop, code, message):
+    def fail(*_, **__):
+        raise stop
+
+    monkeypatch.setattr("geolevee.planview.aquifer.splu", fail)
+    result = cli("run", write(tmp_path), "-o", tmp_path / "out")
+    assert (result.exit_code, message in result.stderr) == (code, True)
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_unwritable_folder_is_refused_before_any_analysis(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("geolevee.study.analyses.evaluate", lambda _: pytest.fail("it was analysed"))
+    result = cli("run", write(tmp_path, wells=WELLS), "-o", tmp_path / "line.csv" / "out")
+    assert (result.exit_code, "cannot be written" in result.stderr) == (2, True)
+
+
+def test_files_left_from_an_earlier_run_are_named(cli, tmp_path):
+    for name in ("map.html", "stakeout.csv", "notes.txt"):
+        (tmp_path / name).write_text("earlier")
+    folder = write(tmp_path, line=None, tables={"g.csv": "from,to,blanket_thickness\n0,500,40\n"})
+    assert "also holds map.html, stakeout.csv, which" in cli("run", folder, "-o", tmp_path).stderr

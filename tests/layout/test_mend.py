@@ -26,7 +26,7 @@ def test_the_rules_wells_stay_and_each_added_one_is_needed_and_says_what_for(tmp
 
 def test_a_layout_that_passes_is_left_alone(feather):
     assert feather.design()["station"].tolist() == feather.design(rule=True)["station"].tolist()
-    assert feather.layout_note() == "By the rule, unchanged."
+    assert feather.layout_note().startswith("By the rule, unchanged.")
 
 
 def test_the_projects_method_holds_unless_a_flag_picks_another(tmp_path):

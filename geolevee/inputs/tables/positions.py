@@ -116,8 +116,14 @@ def labelled_measures(table: Table, line: Stationing) -> Floats:
     return np.asarray(table.parsed("station", measure))
 
 
-def positions(table: Table, project: Project, source_crs: Any = None) -> Positions:
-    """A station in the row wins over its coordinates; a GIS layer's own points win over both."""
+def positions(
+    table: Table, project: Project, source_crs: Any = None, moved_matters: bool = False
+) -> Positions:
+    """A station in the row wins over its coordinates; a GIS layer's own points win over both.
+
+    With ``moved_matters``, a disagreement between them may be an edit that is lost, and is a caution.
+    """
+    say = project.findings.caution if moved_matters else project.findings.warn
     alignment, line = project.alignment, project.stationing
     points = coordinates(table, alignment and alignment.crs, source_crs)
     measures, offsets = np.full(len(table), np.nan), np.full(len(table), np.nan)
@@ -145,9 +151,9 @@ def positions(table: Table, project: Project, source_crs: Any = None) -> Positio
     staked = points.copy()
     staked[has_station] = alignment.points(measures[has_station], np.nan_to_num(offsets[has_station]))
     if len(apart := np.flatnonzero(np.abs(staked - points) > alignment.scale * project.units.feet(5))):
-        project.findings.warn(
+        say(
             f"{table.source}: station and coordinates disagree in row(s) {listed(table.rows[apart])}; the "
-            "station is used."
+            "station is used. Blank the one that is out of date."
         )
     return Positions(measures, offsets, staked)
 

@@ -31,10 +31,10 @@ def read_sheets(path: Path, schema: Schema, ledger: Ledger, sheet: str | None = 
         )
     if path.suffix.lower() in WORKBOOKS or data.startswith(b"PK\x03\x04"):
         return read_workbook(path.name, data, schema, ledger, sheet)
-    return [_read_text(path.name, files.decode(data, path.name, ledger.findings), schema, ledger.findings)]
+    return [read_text(path.name, files.decode(data, path.name, ledger.findings), schema, ledger.findings)]
 
 
-def _read_text(source: str, text: str, schema: Schema, findings: Findings) -> Cells:
+def read_text(source: str, text: str, schema: Schema, findings: Findings) -> Cells:
     files.refuse_over(text.count("\n") - HEADER_WITHIN, files.MOST_ROWS, "rows")
     top = text[: 200 * 1024]
     with files.unreadable_as("a table"):

@@ -1,6 +1,9 @@
-"""Tables about wells: those that exist, and what new ones cost."""
+"""A table or point layer of wells."""
 
+import math
 import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,24 +11,17 @@ import pandas as pd
 
 from geolevee.arrays import Bools, Floats, Texts, first_given
 from geolevee.conditions.fields import Field
-from geolevee.errors import InputError, listed, quoted
+from geolevee.errors import listed, quoted
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.tables.headers import bare, words_of
-from geolevee.inputs.tables.positions import POSITION, positions, require_position
+from geolevee.inputs.tables.headers import Schema, bare, words_of
+from geolevee.inputs.tables.positions import POSITION, Positions, positions, require_position
 from geolevee.inputs.tables.table import Table
-from geolevee.project.model import COST_PARTS, Project, Well
+from geolevee.project.model import ABANDONED, EXISTING, NEW, WELL_STATES, Project, Well
 
-_COSTS = (
-    Field("depth", "length", least=0, above_least=True, required=True, aliases=("well_depth",)),
-    *(
-        Field(part, "money", least=0, required=part == "installation", aliases=(f"{part}_cost",))
-        for part in COST_PARTS
-    ),
-)
 _STATE = Field(
     "state",
     "choice",
-    choices=("new", "existing", "abandoned"),
+    choices=WELL_STATES,
     synonyms={
         **dict.fromkeys(["proposed", "planned"], "new"),
         **dict.fromkeys(
@@ -39,7 +35,7 @@ _STATE = Field(
     },
     typed=("status", "well status"),
 )
-_WELLS = (
+WELL_COLUMNS = (
     *POSITION,
     Field("well", "text", aliases=("name", "well_id", "well_no", "id"), typed=("well name", "well number")),
     Field(
@@ -67,36 +63,101 @@ _WELLS = (
         typed=("diameter", "well diameter", "casing diameter"),
     ),
     _STATE,
+    Field("existing", "flag"),
+    Field("pinned", "flag", typed=("pin", "locked")),
+    Field("reason", "text"),
 )
 # What a schedule says of its wells, and is worked out afresh when it is read back.
 _RESULTS = (
-    "spacing", "flow", "plan view flow", "cost", "reason", "run", "pervious screen length",
-    "entrance velocity", "entrance status", "existing", "measure", "layout",
+    "spacing", "flow", "plan view flow", "cost", "run", "pervious screen length", "entrance velocity",
+    "entrance status", "measure", "layout", "station value",
 )  # fmt: skip
 _GIVEN_UP = re.compile("abandon|plugged|destroyed|decommission", re.IGNORECASE)
-_WIDEST_SCREEN = 3.0  # feet
+_WIDEST_SCREEN, _NOTICED_MOVE = 3.0, 1.0  # feet
 
 
-def read_costs(reader: Reader, name: str) -> pd.DataFrame:
-    table = reader.table(name, _COSTS)
-    table.require(*(part for part in COST_PARTS if part in table))
-    if not len(table):
-        raise InputError(f"{table.source} has no rows. Give the costs at one depth or more.")
-    costs = pd.DataFrame({field.name: table.numbers(field.name) for field in _COSTS})
-    for index in np.flatnonzero(costs["depth"].duplicated() & ~costs.duplicated()):
-        table.fault(index, "depth", "this depth already has other costs. Remove one row.")
-    return costs.drop_duplicates().fillna(0.0).sort_values("depth", ignore_index=True)
-
-
-def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
+def wells_schema(reader: Reader, project: Project) -> Schema:
     settings = project.require_wells()
-    table = reader.table(name, _WELLS, reader.renames(settings.columns, _WELLS, "[wells]"), settings.ignore)
+    return Schema(WELL_COLUMNS, reader.renames(settings.columns, WELL_COLUMNS, "[wells]"), settings.ignore)
+
+
+def wells_table(reader: Reader, project: Project, name: str) -> Table:
+    schema = wells_schema(reader, project)
+    return reader.table(name, WELL_COLUMNS, schema.renames, project.require_wells().ignore)
+
+
+def read_existing(reader: Reader, project: Project, name: str) -> list[Well]:
+    """A well that this file calls new is built where it says, so it is pinned."""
+    table = wells_table(reader, project, name)
+    wells = [
+        replace(
+            well,
+            name=well.name or f"EX-{number}",
+            state=well.state or EXISTING,
+            pinned=well.state == NEW,
+            reason="named in `existing`" if well.state == NEW else "existing well",
+            notes=(),
+        )
+        for number, well in enumerate(wells_of(table, project), 1)
+    ]
+    warn_of_defaults(table, wells, project.require_wells().efficiency)
+    return wells
+
+
+def wells_of(table: Table, project: Project) -> list[Well]:
+    """As the rows have them: a name or a state that is not given is empty."""
     require_position(table)
     if not len(table):
-        reader.findings.warn(f"{table.source} has no wells.")
-    faults = len(reader.findings.errors)
-    where = positions(table, project)
-    if len(reader.findings.errors) == faults:
+        table.findings.warn(f"{table.source} has no wells.")
+    where = _places(table, project)
+    names = [_unguarded(name or "") for name in table.texts("well")]
+    shown = np.array(
+        [name or f"row {row}" for name, row in zip(names, table.rows, strict=True)], dtype=object
+    )
+    toe = project.conditions.at(project.design_cases[0].name, where.measures)["ground_elevation"]
+    ground = first_given(table.numbers("ground_elevation"), toe)
+    depths = _depths(table, ground)
+    tops, bottoms = _screen_depths(table, ground, depths)
+    states, understood = _states(table, shown)
+    for other in table.others:
+        words = " ".join(words_of(bare(other)))
+        if words in _RESULTS or (words == "screen length" and not np.isnan(bottoms).any()):
+            table.excused[other] = "a result, which is worked out afresh"
+    own = {table.headers[name]: table.texts(name) for name in table.others if name not in table.excused}
+    columns = {
+        "measure": where.measures,
+        "offset": where.offsets,
+        "depth": depths,
+        "stated_efficiency": np.where(understood, table.numbers("efficiency"), 0.0),
+        "state": states,
+        "screen_top": tops,
+        "screen_bottom": bottoms,
+        "outlet_elevation": table.numbers("outlet_elevation"),
+        "radius": _unless_zero(table.numbers("radius")),
+        "screen_diameter": _unless_zero(_diameters(table)),
+        "pinned": table.numbers("pinned") == 1,
+    }
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [
+        Well(
+            **dict(zip(columns, row, strict=True)),
+            name=name,
+            reason=_unguarded(reason or ""),
+            notes=tuple((header, _unguarded(texts[k])) for header, texts in own.items() if texts[k]),
+        )
+        for k, (row, name, reason) in enumerate(zip(rows, names, table.texts("reason"), strict=True))
+    ]
+
+
+def _unguarded(text: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
+
+
+def _places(table: Table, project: Project) -> Positions:
+    faults = len(table.findings.errors)
+    where = positions(table, project, moved_matters=True)
+    if len(table.findings.errors) == faults:
         table.faults(
             np.flatnonzero(np.isnan(where.measures)),
             None,
@@ -109,61 +170,51 @@ def read_wells(reader: Reader, project: Project, name: str) -> list[Well]:
             f"{where.offsets[index]:g} is not on the landside, which is the {project.landside}. Offsets "
             "are positive to the right; or write LS.",
         )
-    names = np.array(
-        [label or f"EX-{number}" for number, label in enumerate(table.texts("well"), 1)], dtype=object
+    if project.alignment and len(table.findings.errors) == faults:
+        staked = project.alignment.points(where.measures, np.nan_to_num(where.offsets))
+        apart = np.abs(staked - where.points) / project.alignment.scale
+        if (moved := apart > project.units.feet(_NOTICED_MOVE)).any():
+            table.findings.caution(
+                f"{table.source}: the wells in row(s) {listed(table.rows[moved])} lie outside a corner of "
+                f"the line, where no station has a place. They are taken up to {apart[moved].max():.0f} "
+                f"{project.units.length} away, square to the corner's station."
+            )
+    # To the stations' own precision, so that a point that has been through a GIS keeps its segment.
+    decimals = project.units.station_decimals
+    stations = project.stationing.values(where.measures)
+    measures = np.round(where.measures + np.round(stations, decimals) - stations, 7)
+    line = project.stationing
+    return where._replace(
+        measures=np.clip(measures, line.start, line.end), offsets=np.round(where.offsets, decimals + 1)
     )
-    toe = project.conditions.at(project.design_cases[0].name, where.measures)["ground_elevation"]
-    ground = first_given(table.numbers("ground_elevation"), toe)
-    depths = _depths(table, ground)
-    tops, bottoms = _screen_depths(table, ground, depths)
-    columns = {
-        "measure": where.measures,
-        "offset": where.offsets,
-        "depth": depths,
-        "efficiency": np.where(_in_service(table, names), table.numbers("efficiency"), 0.0),
-        "screen_top": tops,
-        "screen_bottom": bottoms,
-        "outlet_elevation": table.numbers("outlet_elevation"),
-        "radius": _unless_zero(table.numbers("radius")),
-        "screen_diameter": _unless_zero(_diameters(table)),
-    }
-    _warn_of_defaults(table, names, columns, settings.efficiency)
-    for other in table.others:
-        words = " ".join(words_of(bare(other)))
-        if words in _RESULTS or (words == "screen length" and not np.isnan(bottoms).any()):
-            table.excused[other] = "a result, which is worked out afresh"
-    return [
-        replace(
-            Well(0.0, name=name, existing=True, reason="existing well"),
-            **{key: column[k].item() for key, column in columns.items()},
-        )
-        for k, name in enumerate(names)
-    ]
 
 
-def _in_service(table: Table, names: Texts) -> Bools:
-    """A state that is not understood earns no credit."""
-    states = np.array(table.parsed("state", str.lower, blank=None))
+def _states(table: Table, names: Texts) -> tuple[Texts, Bools]:
+    """Each state, and whether it was understood. One that was not earns no credit."""
+    said = np.array(table.parsed("state", str.lower, blank=None))
     if "state" in table.absent:
-        states[~np.isnan(table.absent["state"])] = "not known"
-    remarks = [names, *(table.columns[other] for other in table.others)]
+        said[~np.isnan(table.absent["state"])] = "not known"
+    remarks = [names, table.texts("reason"), *(table.columns[other] for other in table.others)]
     given_up = np.array(
         [any(_GIVEN_UP.search(str(column[k])) for column in remarks) for k in range(len(names))], dtype=bool
     )
-    if (given_up := given_up & pd.isna(states)).any():
+    if (given_up := given_up & pd.isna(said)).any():
         table.findings.caution(
             f"{table.source}: {listed(names[given_up])} may be abandoned, but is credited with flow. Give "
             "it a `state`."
         )
-    meant = np.array([_STATE.synonyms.get(state, state) for state in states], dtype=object)
-    working = np.isin(meant, ["new", "existing"]) | pd.isna(states)
-    if not working.all():
-        idle = (f"{name} ({state})" for name, state in zip(names[~working], states[~working], strict=True))
+    flag = table.numbers("existing")
+    by_flag = np.select([flag == 1, flag == 0], [EXISTING, NEW], "").astype(object)
+    meant = np.array([_STATE.synonyms.get(word, word) for word in said], dtype=object)
+    meant = np.where(pd.isna(said), by_flag, meant)
+    understood = np.isin(meant, ["", *WELL_STATES])
+    if (idle := ~understood | (meant == ABANDONED)).any():
+        wells = (f"{name} ({word})" for name, word in zip(names[idle], said[idle], strict=True))
         table.findings.caution(
-            f"{table.source}: no flow is credited to {listed(idle)}. A working well's state is `existing` "
+            f"{table.source}: no flow is credited to {listed(wells)}. A working well's state is `existing` "
             "or `new`."
         )
-    return np.asarray(working)
+    return np.where(understood, meant, EXISTING), understood
 
 
 def _depths(table: Table, ground: Floats) -> Floats:
@@ -202,27 +253,32 @@ def _diameters(table: Table) -> Floats:
     return diameters
 
 
-def _warn_of_defaults(table: Table, names: Texts, columns: dict[str, Floats], efficiency: float) -> None:
+def warn_of_defaults(table: Table, wells: Sequence[Well], efficiency: float) -> None:
     """The verdict has its own cautions for these."""
-    working = columns["efficiency"] != 0
+
+    def names(holds: Iterable[object]) -> str:
+        return listed(well.name for well, one in zip(wells, holds, strict=True) if one and well.efficiency)
+
     for name, absent in table.absent.items():
-        if name != "state" and (unknown := working & ~np.isnan(absent)).any():
+        if name != "state" and (unknown := names(~np.isnan(absent))):
             table.findings.caution(
-                f"{table.source}: {name} is not known for {listed(names[unknown])}, so the default is used."
+                f"{table.source}: {name} is not known for {unknown}, so the default is used."
             )
-    if (unknown := working & np.isnan(columns["depth"]) & np.isnan(columns["screen_bottom"])).any():
+    if unknown := names(math.isnan(well.depth) and math.isnan(well.screen_bottom) for well in wells):
         table.findings.warn(
-            f"{table.source}: with no depth, these wells are taken to penetrate fully: "
-            f"{listed(names[unknown])}."
+            f"{table.source}: with no depth, these wells are taken to penetrate fully: {unknown}."
         )
-    if efficiency == 1 and (unknown := np.isnan(columns["efficiency"])).any():
+    if efficiency == 1 and (
+        unknown := names(well.existing and math.isnan(well.efficiency) for well in wells)
+    ):
         table.findings.warn(
-            f"{table.source}: with no efficiency, these wells are taken to be clean: "
-            f"{listed(names[unknown])}."
+            f"{table.source}: with no efficiency, these wells are taken to be clean: {unknown}."
         )
-    if (wide := columns["radius"] > table.units.feet(_WIDEST_SCREEN)).any():
+    if wide := names(well.radius > table.units.feet(_WIDEST_SCREEN) for well in wells):
+        table.findings.caution(f"{table.source}: the radius of {wide} is not that of a well. Check its unit.")
+    if twice := listed(name for name, count in Counter(well.name for well in wells).items() if count > 1):
         table.findings.caution(
-            f"{table.source}: the radius of {listed(names[wide])} is not that of a well. Check its unit."
+            f"{table.source}: more than one well is named {twice}. Give each its own name."
         )
 
 

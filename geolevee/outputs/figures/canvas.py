@@ -2,6 +2,7 @@
 
 import base64
 import io
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -47,9 +48,13 @@ def _styled() -> Iterator[None]:
         yield
 
 
-def save(draw: Drawing, path: Path) -> None:
+def save(draw: Drawing, stamp: str, path: Path) -> None:
+    """``stamp`` goes under the drawing, as a picture is passed round on its own."""
     with _styled():
-        draw().savefig(path, dpi=150)
+        figure = draw()
+        text = textwrap.fill(printable(stamp), 170)
+        figure.text(0.005, 0, text, va="top", fontsize=7.5, color="#555555")
+        figure.savefig(path, dpi=150, bbox_inches="tight")
 
 
 def as_image_source(draw: Drawing) -> str:

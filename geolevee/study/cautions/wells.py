@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from geolevee.arrays import first_given
+from geolevee.arrays import Floats, first_given
 from geolevee.errors import listed
+from geolevee.planview.frame import Frame
+from geolevee.stationing.alignment import as_xy
+from geolevee.stationing.curves import Points
 from geolevee.study.package import Package
 from geolevee.wells import siting
 from geolevee.wells.screens import intakes
@@ -26,11 +30,17 @@ def of_wells(package: Package) -> Iterator[str]:
     ideal += ["as wide inside as their effective radius"] * (settings.screen_diameter is None)
     if ideal:
         yield f"The wells are taken to be {', and '.join(ideal)}. Real wells lose capacity with age."
-    unknown = (siting.column(wells, "existing") > 0) & np.isnan(siting.column(wells, "screen_bottom"))
+    unstated = np.isin(names, list(package.study.given.unstated if package.study.given else ()))
+    may_stand = unstated | (siting.column(wells, "existing") > 0)
+    unknown = may_stand & np.isnan(siting.column(wells, "screen_bottom"))
     if unknown.any():
         yield f"These wells are taken to be screened as new ones are: {listed(names[unknown])}."
-    if (unknown := unknown & np.isnan(siting.column(wells, "depth"))).any():
+    as_stated = {
+        well.name: well.depth for well in (package.study.given.wells if package.study.given else wells)
+    }
+    if (unknown := unknown & np.isnan([as_stated.get(name, 0.0) for name in names])).any():
         yield f"With no depth, these wells are taken to reach the aquifer's base: {listed(names[unknown])}."
+    yield from _of_given(package)
     intake = intakes(section, wells)
     short = (siting.well_section(section, siting.column(wells, "depth")).penetration < 1) & (
         intake.length > 0
@@ -57,7 +67,7 @@ def of_wells(package: Package) -> Iterator[str]:
             else f"The tailwater drowns the outlets of {listed(names[drowned])}, which discharge at its "
             "level. See `pumped`."
         )
-    if (buried := siting.landward_of(project, wells) < section.toe_offset - project.units.feet(1)).any():
+    if (buried := _from_centerline(package) < section.toe_offset - project.units.feet(1)).any():
         yield (
             f"These wells stand in the levee, but are taken to start and discharge at the toe's level: "
             f"{listed(names[buried])}."
@@ -68,6 +78,39 @@ def of_wells(package: Package) -> Iterator[str]:
             "each "
             "screen is credited with the layers that it meets."
         )
+
+
+def _points(package: Package) -> Points:
+    project, wells = package.project, package.study.wells
+    return Frame(project).staked(siting.column(wells, "measure"), siting.landward_of(project, wells))
+
+
+def _from_centerline(package: Package) -> Floats:
+    """Inside a bend, the other leg may be nearer than a well's own station is."""
+    own = siting.landward_of(package.project, package.study.wells)
+    if package.study.given is None:
+        return own
+    return np.minimum(own, Frame(package.project).locate(_points(package)).distance)
+
+
+def _of_given(package: Package) -> Iterator[str]:
+    """What a layout by rule or search would never do."""
+    project, given, wells = package.project, package.study.given, package.study.wells
+    if given is None:
+        return
+    if unstated := listed(well.name for well in wells if well.name in given.unstated):
+        yield (
+            f"{given.source} gives no `state` for {unstated}: taken as new, and built as scheduled. For one "
+            "that stands already, give its state, screen and efficiency."
+        )
+    least = project.require_wells().min_spacing
+    pairs = sorted(cKDTree(as_xy(_points(package))).query_pairs(0.99 * least))
+    if close := listed(
+        f"{wells[one].name} and {wells[other].name}"
+        for one, other in pairs
+        if not (wells[one].existing and wells[other].existing)
+    ):
+        yield f"These wells are closer than min_spacing, {least:g} {project.units.length}: {close}."
 
 
 def of_margin(package: Package) -> Iterator[str]:
