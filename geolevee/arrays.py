@@ -1,7 +1,8 @@
 """Names for the array types used throughout, and a few ways of indexing and choosing between them."""
 
+from collections.abc import Callable
 from functools import reduce
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ Bools: TypeAlias = NDArray[np.bool_]
 Texts: TypeAlias = NDArray[np.object_]
 # One number or an array of them: the physics takes either, and broadcasts.
 Numeric: TypeAlias = Any
+Result = TypeVar("Result")
 
 
 def nearest_index(places: Floats, values: Floats) -> Ints:
@@ -49,3 +51,17 @@ def pick(condition: Numeric, where_true: Numeric, where_false: Numeric) -> Numer
     if not np.any(condition):
         return where_false
     return where_true if np.all(condition) else np.where(condition, where_true, where_false)
+
+
+class Memo:
+    """Keeps the last result of each kind of work, until what it was made from changes."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, tuple[list[Any], Any]] = {}
+
+    def __call__(self, work: Callable[[], Result], kind: str, *made_from: Any) -> Result:
+        key = [part.tobytes() if isinstance(part, np.ndarray) else part for part in made_from]
+        if kind not in self._kept or self._kept[kind][0] != key:
+            self._kept.pop(kind, None)  # first, as it may be large
+            self._kept[kind] = key, work()
+        return cast(Result, self._kept[kind][1])

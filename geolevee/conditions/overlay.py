@@ -66,10 +66,11 @@ class Conditions:
         self.source_names: list[str] = []
         self.texts: list[str] = []  # what the values of label tracks stand for
         self._tracks: dict[Key, Track] = {}
+        self._recent: dict[tuple[Any, ...], Values] = {}
 
     def finish(self, findings: Findings) -> None:
         """Put the rows of all tables together, and report those that disagree."""
-        self.__dict__.pop("segments", None)
+        self._forget()
         for (name, case), tracks in self.rows.items():
             with findings.collect():
                 if name in QUANTITIES:
@@ -79,7 +80,11 @@ class Conditions:
 
     def add_from_borings(self, tracks: dict[str, Track], names: list[str], doubts: list[str]) -> None:
         self.from_borings, self.boring_names, self.log_doubts = tracks, names, doubts
+        self._forget()
+
+    def _forget(self) -> None:
         self.__dict__.pop("segments", None)
+        self._recent.clear()
 
     def given(self, name: str) -> bool:
         return name in self.from_borings or any(key[0] == name for key in self._keys)
@@ -117,7 +122,18 @@ class Conditions:
 
     def at(self, case: str, measures: Floats, segment_starts: Floats | None = None) -> Values:
         """Every quantity at these measures. With ``segment_starts``, as seen from inside those segments."""
-        return self._resolve(case, measures, segment_starts)[0]
+        if len(measures) > _MOST_REMEMBERED[0]:
+            return self._resolve(case, measures, segment_starts)[0]
+        # The ground at the wells is asked for over and over.
+        places = [
+            None if part is None else np.asarray(part, float).tobytes() for part in (measures, segment_starts)
+        ]
+        key = case, self.stationing.end, self.rise, bool(self.from_borings), *places
+        if (values := self._recent.get(key)) is None:
+            if len(self._recent) > _MOST_REMEMBERED[1]:
+                self._recent.clear()
+            values = self._recent[key] = self._resolve(case, measures, segment_starts)[0]
+        return dict(values)
 
     def without_borings(self, case: str, measures: Floats) -> Values:
         """What the tables and constants alone give: a log falls back on these for what it does not state."""
@@ -289,6 +305,7 @@ class Conditions:
 
 
 _DEFAULTED = {name for name, condition in CONDITIONS.items() if condition.default is not None}
+_MOST_REMEMBERED = 5000, 64  # measures in a look-up, and look-ups
 _NOT_GIVEN = np.float64(np.nan)
 _BORINGS, _ROWS, _CASE_ROWS = 2, 3, 5  # their ranks among the layers
 

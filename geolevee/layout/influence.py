@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geolevee.arrays import Floats, Ints
+from geolevee.arrays import Floats, Ints, Memo
 from geolevee.ground.cover import in_ditch
 from geolevee.layout.stand_in import Response, StandIn, Window, settled_flows
 from geolevee.planview.check import Check
 from geolevee.planview.ground import Ground
 from geolevee.planview.landside import boring_points, landside_of
-from geolevee.planview.mesh import Triangulations
 from geolevee.planview.toe import toe_between
 from geolevee.project.model import Well
 from geolevee.stationing.curves import Points
@@ -50,7 +49,7 @@ def _watched(stand_in: StandIn, checked: Check, cell: float, window: Window) -> 
     )
     low, high = ground.extent(window)
     index = np.flatnonzero(np.isfinite(points + allowable) & (measures >= low) & (measures <= high))
-    unrelieved = aquifer.reading(points[index], stand_in.radius)[0] @ aquifer.heads_without_wells
+    unrelieved = aquifer.reading(points[index], stand_in.radius)[0] @ stand_in.unrelieved
     index = index[unrelieved > allowable[index] - ground.project.units.feet(0.5)]
     return points[index], measures[index], allowable[index]
 
@@ -68,7 +67,7 @@ class Influence:
     ) -> None:
         self.sites, self._responses = sites, list[Response]()
         measures, excesses = [], []
-        shared: Triangulations = {}
+        shared = Memo()
         for ground in grounds:
             stand_in = StandIn(ground, sites, fixed, cell, window, shared)
             points, at, allowable = _watched(stand_in, checked, cell, window)

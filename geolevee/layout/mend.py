@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geolevee.arrays import Bools, Floats
+from geolevee.arrays import Bools, Floats, Memo
 from geolevee.layout.additions import Additions
 from geolevee.layout.design import Design, numbered, with_spacings
 from geolevee.layout.drilling import drilling_sites
@@ -19,7 +19,6 @@ from geolevee.layout.failures import Failures, failures_of, together
 from geolevee.layout.stand_in import StandIn, cut_up, spacing_near, window_about, within
 from geolevee.planview.check import Check, check, check_if_possible
 from geolevee.planview.ground import Ground
-from geolevee.planview.mesh import Triangulations
 from geolevee.progress import tracked
 from geolevee.project.model import Project, Well
 from geolevee.stationing.stations import join_ranges
@@ -117,7 +116,7 @@ class _Mender:
             self.grounds, *span, siting.column(standing, "measure"), 2 * watched.distances.max()
         )
         fixed = within(standing, window)
-        shared: Triangulations = {}
+        shared = Memo()
         responses = [
             StandIn(ground, sites, fixed, cell, window, shared).response([self.depth], one.points)
             for ground, one in cases

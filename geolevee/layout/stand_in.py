@@ -10,12 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geolevee.arrays import Floats, Ints, nearest_index
+from geolevee.arrays import Floats, Ints, Memo, nearest_index
 from geolevee.layout.design import Design
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY, WellBuild, entrance_velocity
-from geolevee.planview.aquifer import Aquifer
+from geolevee.planview.aquifer import aquifer_for
 from geolevee.planview.ground import Ground
-from geolevee.planview.mesh import Triangulations, build_mesh
 from geolevee.planview.nodes import Sites
 from geolevee.planview.well_field import WellField
 from geolevee.project.model import Well
@@ -101,16 +100,16 @@ class StandIn:
         fixed: Sequence[Well],
         cell: float,
         window: Window,
-        shared: Triangulations,
+        shared: Memo,
     ) -> None:
         project, places = ground.project, [*(Well(measure) for measure in sites), *fixed]
         self.ground, self._sites, self._fixed = ground, sites, fixed
         self.radius = project.require_wells().radius
         self.measures, self.landward = siting.column(places, "measure"), siting.landward_of(project, places)
-        mesh = build_mesh(
-            ground, Sites(self.measures, self.landward, self.radius, cell), window=window, shared=shared
+        self.aquifer = aquifer_for(
+            ground, Sites(self.measures, self.landward, self.radius, cell), shared, window=window
         )
-        self.aquifer = Aquifer(mesh, len(places))
+        self.unrelieved = self.aquifer.flood(ground).heads
 
     def response(self, depths: Sequence[float], points: Points) -> Response:
         aquifer, sites, project = self.aquifer, self._sites, self.ground.project
@@ -119,7 +118,7 @@ class StandIn:
             np.tile(np.arange(len(sites)), len(depths)), len(sites) + np.arange(len(self._fixed))
         )
         field = WellField(self.ground, aquifer, options, site)
-        drawdowns = aquifer.drawdown(np.diag(aquifer.site_share))
+        drawdowns = aquifer.remembered(lambda: aquifer.drawdown(np.diag(aquifer.site_share)), "each site")
         mutual = drawdowns[np.ix_(site, site)] + field.between_wells().toarray()
         own = mutual.diagonal().copy()
         mutual[np.diag_indices(len(site))] -= field.resistance
@@ -128,13 +127,13 @@ class StandIn:
         velocity = entrance_velocity(1.0, field.screen_length, siting.open_area(project, field.build))
         return Response(
             field.build,
-            np.where(field.working, aquifer.heads_without_wells[site] - field.level, -1.0),
+            np.where(field.working, self.unrelieved[site] - field.level, -1.0),
             own + ~field.working,
             field.depth,
             np.where(field.working, project.units.feet(GREATEST_ENTRANCE_VELOCITY) / velocity, np.inf),
             mutual,
             np.ascontiguousarray(at_points.T),
-            from_nodes @ aquifer.heads_without_wells,
+            from_nodes @ self.unrelieved,
         )
 
 

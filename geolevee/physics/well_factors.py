@@ -3,6 +3,7 @@
 ``thickness`` is everywhere the aquifer's D, stretched by sqrt(kh / kv) where it is anisotropic.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -103,10 +104,16 @@ def convergence(distance: Numeric, thickness: Numeric, screen: Screen, felt: Scr
     return total / np.pi
 
 
-def under_blanket_curves(distances: Floats, screens: Screen) -> Floats:
+def under_blanket_curves(distances: tuple[float, ...], screens: Screen) -> Floats:
     """``convergence`` under the blanket, for each screen (rows) at each distance over D (columns)."""
-    n = np.arange(1, min(int(NEGLIGIBLE_ARGUMENT / np.pi / distances.min()), _MOST_TERMS) + 1)
-    return np.asarray(_modes(n, *screens) @ k0(np.pi * np.outer(n, distances)) / np.pi)
+    n, bessels = _bessel_terms(distances)
+    return np.asarray(_modes(n, *screens) @ bessels / np.pi)
+
+
+@lru_cache(maxsize=1)
+def _bessel_terms(distances: tuple[float, ...]) -> tuple[Numeric, Floats]:
+    n = np.arange(1, min(int(NEGLIGIBLE_ARGUMENT / np.pi / min(distances)), _MOST_TERMS) + 1)
+    return n, k0(np.pi * np.outer(n, distances))
 
 
 def _tabulated(shape: Floats, penetration: Floats, slenderness: Floats) -> Floats:

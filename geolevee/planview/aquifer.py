@@ -1,7 +1,7 @@
 """The flow equation on the mesh: div(T grad E) = (E - outside level) kv / z, by linear finite elements."""
 
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,17 +9,28 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
-from geolevee.arrays import Floats
-from geolevee.planview.mesh import Mesh
-from geolevee.stationing.alignment import as_xy
+from geolevee.arrays import Floats, Memo
+from geolevee.planview.ground import Ground
+from geolevee.planview.mesh import Mesh, build_mesh
+from geolevee.planview.nodes import Sites
+from geolevee.stationing.alignment import as_xy, nearest
 from geolevee.stationing.curves import Points
 
 _PATCH = 25  # nodes about a well on which the mesh's own error is worked out
 _NEAREST_WELLS = 2
 
 
+class Flood(NamedTuple):
+    """One case's water on an aquifer, with no wells."""
+
+    heads: Floats  # at the nodes
+    outside_level: Floats  # over each triangle
+    datum: float  # heads are solved about it, to keep their digits
+    load: Floats
+
+
 class Aquifer:
-    """One mesh, factored once. Its first ``site_count`` nodes may take wells."""
+    """One mesh, factored once for every flood. Its first ``site_count`` nodes may take wells."""
 
     def __init__(self, mesh: Mesh, site_count: int) -> None:
         self.mesh, self.site_count = mesh, site_count
@@ -29,18 +40,12 @@ class Aquifer:
         self._leak = mesh.leakance * mesh.areas / 3  # to each corner
         storage = self._leak[:, None, None] * (1 + np.eye(3)) / 4
         self._matrix = mesh.assemble(self._shape * mesh.transmissivity[:, None, None] + storage)
-        self.datum = float(mesh.outside_level.mean())  # heads are solved about it, to keep their digits
-        self._load = self._on_nodes(self._leak * (mesh.outside_level - self.datum))
-        heads = mesh.fixed_heads - self.datum
         # A pocket that neither leaks nor touches an open edge has no head of its own: it rests at the ground.
-        _, pocket = connected_components(mesh.assemble(np.ones_like(storage)), directed=False)
-        anchored = np.bincount(pocket, ~np.isnan(heads) | (self._on_nodes(self._leak) > 0)) > 0
-        resting = self._on_nodes(mesh.outside_level - self.datum) / np.maximum(
-            self._on_nodes(np.ones(len(self._leak))), 1
-        )
-        heads = np.where(anchored[pocket], heads, resting)
-        self.free = np.isnan(heads)
-        heads[self.free] = 0.0
+        _, pocket = connected_components(self._matrix, directed=False)
+        held = np.isin(np.arange(len(pocket)), mesh.open_edges.nodes)
+        self._anchored = (np.bincount(pocket, held | (self._on_nodes(self._leak) > 0)) > 0)[pocket]
+        self.free = self._anchored & ~held
+        self.remembered = Memo()
         system = self._matrix[self.free][:, self.free].tocsc()
         # A levee's mesh is a long strip, whose factors have few dense blocks for SuperLU to gather.
         self._factors = splu(
@@ -51,13 +56,23 @@ class Aquifer:
             panel_size=2,
             options={"SymmetricMode": True},
         )
-        heads[self.free] = self._factors.solve((self._load - self._matrix @ heads)[self.free])
-        self.heads_without_wells: Floats = heads + self.datum
+
+    def flood(self, ground: Ground) -> Flood:
+        outside = self.mesh.outside_level(ground)
+        datum = float(outside.mean())
+        load = self._on_nodes(self._leak * (outside - datum))
+        heads = self.mesh.fixed_heads(ground) - datum
+        if not self._anchored.all():
+            resting = self._on_nodes(outside - datum) / np.maximum(self._on_nodes(np.ones(len(outside))), 1)
+            heads = np.where(self._anchored, heads, resting)
+        heads[self.free] = 0.0
+        heads[self.free] = self._factors.solve((load - self._matrix @ heads)[self.free])
+        return Flood(heads + datum, outside, datum, load)
 
     def _on_nodes(self, per_corner: Floats) -> Floats:
         values = np.broadcast_to(per_corner.reshape(len(per_corner), -1), self.mesh.triangles.shape)
         return np.asarray(
-            np.bincount(self.mesh.triangles.ravel(), values.ravel(), len(self.mesh.fixed_heads))
+            np.bincount(self.mesh.triangles.ravel(), values.ravel(), len(self.mesh.nodes.points))
         )
 
     def drawdown(self, taken: Floats) -> Floats:
@@ -68,12 +83,12 @@ class Aquifer:
         drawdown[self.free] = self._factors.solve(loads[self.free])
         return drawdown
 
-    def water_balance(self, heads: Floats, taken: Floats) -> dict[str, float]:
+    def water_balance(self, flood: Flood, heads: Floats, taken: Floats) -> dict[str, float]:
         """Flows in, each summed from the heads apart from the others; they add to nothing if all is well."""
         mesh = self.mesh
-        edges = self._matrix @ (heads - self.datum) - self._load
+        edges = self._matrix @ (heads - flood.datum) - flood.load
         edges[: self.site_count] += taken
-        leaks = 3 * self._leak * (mesh.outside_level - heads[mesh.triangles].mean(axis=1))
+        leaks = 3 * self._leak * (flood.outside_level - heads[mesh.triangles].mean(axis=1))
         return {
             "river": float(edges[~self.free & mesh.on_river].sum() + leaks[mesh.riverside].sum()),
             "landside": float(edges[~self.free & ~mesh.on_river].sum() + leaks[~mesh.riverside].sum()),
@@ -146,6 +161,9 @@ class Aquifer:
 
         The second restores the logarithm of the nearest wells, which interpolation flattens.
         """
+        return self.remembered(partial(self._reading, points, radius), "reading", points, radius)
+
+    def _reading(self, points: Points, radius: float) -> tuple[Any, Any]:
         corners, weights = self.mesh.weights(points)
         rows, nodes = np.arange(len(points)), self.mesh.nodes.points
         from_nodes = csr_array(
@@ -154,7 +172,7 @@ class Aquifer:
         if not self.site_count or not len(points):
             return from_nodes, csr_array((len(points), self.site_count))
         count = min(_NEAREST_WELLS, self.site_count)
-        gap, site = cKDTree(as_xy(nodes[: self.site_count])).query(as_xy(points), k=[*range(1, count + 1)])
+        gap, site = nearest(cKDTree(as_xy(nodes[: self.site_count])), points, count)
         distance = np.abs(nodes[corners][:, None, :] - nodes[site][..., None])
         meshed = -np.log(distance, out=np.zeros(distance.shape), where=distance > 0) / (2 * np.pi)
         meshed += self._mesh_error[
@@ -165,3 +183,20 @@ class Aquifer:
         return from_nodes, csr_array(
             (missing.ravel(), (np.repeat(rows, count), site.ravel())), shape=(len(points), self.site_count)
         )
+
+
+def aquifer_for(
+    ground: Ground,
+    sites: Sites,
+    shared: Memo,
+    fineness: float = 1.0,
+    window: tuple[float, float] | None = None,
+) -> Aquifer:
+    """Cases mostly differ only in their levels, and then share one aquifer."""
+
+    def build() -> Aquifer:
+        return Aquifer(build_mesh(ground, sites, fineness, window), len(sites.measures))
+
+    return shared(
+        build, "aquifer", ground.shape, sites.measures, sites.landward, sites.cell, fineness, window
+    )

@@ -1,21 +1,21 @@
 """The plan-view check: heads under the whole landside against the criterion, case by case."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import cKDTree
 
-from geolevee.arrays import Floats, Texts
+from geolevee.arrays import Floats, Memo, Texts
 from geolevee.errors import InputError, listed
 from geolevee.planview.coarseness import MARGIN, CoarseGround
 from geolevee.planview.frame import Frame
 from geolevee.planview.ground import Ground
 from geolevee.planview.judging import Judged, rays_table, worst_places
 from geolevee.planview.landside import Landside, boring_points, landside_of
-from geolevee.planview.mesh import Triangulations
 from geolevee.planview.model import HeadField, Model
 from geolevee.planview.nodes import TooLarge
 from geolevee.planview.toe import Toe, toe_at
@@ -34,13 +34,19 @@ _LOST_TOGETHER = 100
 
 @dataclass(frozen=True)
 class Check:
-    points: pd.DataFrame  # the worst of each gap, end and segment; or the stations asked for
     toe: pd.DataFrame  # every point of the toe, with the worst landward of it
     flows: pd.DataFrame  # of each well in each case
     balance: pd.DataFrame
     borings: pd.DataFrame  # uplift at each, under these heads
     head_fields: dict[str, HeadField]  # of the cases that could be modelled
     judged: dict[str, Judged]  # of the same cases
+    places: Callable[[pd.DataFrame], pd.DataFrame]  # picks `points` from one case's rows of `toe`
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """The worst of each gap, end and segment; or the stations asked for."""
+        by_case = [self.places(rays) for _, rays in self.toe.groupby("case", sort=False)]
+        return pd.concat(by_case, ignore_index=True).drop(columns="segment")
 
     @property
     def failing(self) -> pd.DataFrame:
@@ -75,7 +81,7 @@ def check(
     wells, frame = sorted(wells, key=lambda well: well.measure), Frame(project)
     _refuse_unusable(project, frame, wells)
     rays, flows, balances, borings, head_fields, judged = [], [], [], [], {}, {}
-    shared: Triangulations = {}
+    shared = Memo()
     for case in tracked("Plan-view check", cases):
         ground = Ground(project, case.name, frame)
         if not ground.known.any():
@@ -96,8 +102,8 @@ def check(
         flows.append(_flows(project, case, model))
         balances.append(_balance(project, case, model))
         del model  # before the next one is built
-    points = rays if at is not None else [worst_places(project, table, wells) for table in rays]
-    return _gathered(points, rays, flows, balances, borings, head_fields, judged)
+    places = partial(worst_places, project, wells=wells) if at is None else pd.DataFrame.copy
+    return _gathered(places, rays, flows, balances, borings, head_fields, judged)
 
 
 def _made_finer(model: Model, judged: Judged) -> bool:
@@ -128,7 +134,7 @@ def check_if_possible(project: Project, wells: Sequence[Well], cases: Sequence[C
         for case in cases
     ]
     borings = [boring_uplift(project, case) for case in cases if project.borings]
-    return _gathered([worst_places(project, table, []) for table in rays], rays, [], [], borings, {}, {})
+    return _gathered(partial(worst_places, project, wells=[]), rays, [], [], borings, {}, {})
 
 
 def _unmodelled(ground: Ground, case: Case, at: Floats | None) -> pd.DataFrame:
@@ -138,7 +144,7 @@ def _unmodelled(ground: Ground, case: Case, at: Floats | None) -> pd.DataFrame:
 
 
 def _gathered(
-    points: list[pd.DataFrame],
+    places: Callable[[pd.DataFrame], pd.DataFrame],
     rays: list[pd.DataFrame],
     flows: list[pd.DataFrame],
     balances: list[dict[str, Any]],
@@ -149,13 +155,13 @@ def _gathered(
     no_flows = pd.DataFrame(columns=["case", "well", "station", "flow", "design_case", "measure"])
     no_borings = pd.DataFrame(columns=["boring", "case", "status", "in_verdict", "design_case"])
     return Check(
-        pd.concat(points, ignore_index=True).drop(columns="segment"),
         pd.concat(rays, ignore_index=True),
         pd.concat(flows, ignore_index=True) if flows else no_flows,
         pd.DataFrame(balances),
         pd.concat(borings, ignore_index=True) if borings else no_borings,
         head_fields,
         judged,
+        places,
     )
 
 

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from geolevee.arrays import Bools, Floats, Ints
-from geolevee.planview.aquifer import Aquifer
+from geolevee.arrays import Bools, Floats, Ints, Memo
+from geolevee.planview.aquifer import aquifer_for
 from geolevee.planview.ground import Ground
 from geolevee.planview.landside import Landside, landside_of
-from geolevee.planview.mesh import Triangulations, build_mesh
 from geolevee.planview.nodes import Sites
 from geolevee.planview.toe import Toe, toe_between
 from geolevee.planview.well_field import WellField
@@ -44,27 +43,24 @@ class HeadField(NamedTuple):
 
 
 class Model:
-    def __init__(
-        self, ground: Ground, wells: Sequence[Well], fineness: float, shared: Triangulations
-    ) -> None:
+    def __init__(self, ground: Ground, wells: Sequence[Well], fineness: float, shared: Memo) -> None:
         project = ground.project
         self.ground, self.wells = ground, wells
         self.radius = project.require_wells().radius if wells else 0.0
         measures, landward = ground.frame.as_set_out(
             siting.column(wells, "measure"), siting.landward_of(project, wells)
         )
-        self.aquifer = Aquifer(
-            build_mesh(ground, Sites(measures, landward, self.radius), fineness, shared=shared), len(wells)
-        )
+        self.aquifer = aquifer_for(ground, Sites(measures, landward, self.radius), shared, fineness)
+        self.flood = self.aquifer.flood(ground)
         self.field = WellField(ground, self.aquifer, wells) if wells else None
         self._between = self.field.between_wells() if self.field else None
         self.state = self.solve(np.ones(len(wells), dtype=bool))
 
     def solve(self, usable: Bools, guess: Floats | None = None) -> State:
-        heads = self.aquifer.heads_without_wells
+        heads = self.flood.heads
         if self.field is None:
             return State(heads, np.zeros(0))
-        flows = self.field.flows(self._between, usable, guess)
+        flows = self.field.flows(heads, self._between, usable, guess)
         return State(heads - self.aquifer.drawdown(flows * self.field.share), flows)
 
     def gauge(self, points: Points) -> Gauge:
@@ -92,4 +88,4 @@ class Model:
 
     def water_balance(self) -> dict[str, float]:
         taken = self.state.flows * self.aquifer.site_share
-        return self.aquifer.water_balance(self.state.heads, taken)
+        return self.aquifer.water_balance(self.flood, self.state.heads, taken)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -94,6 +94,14 @@ class WellField:
         """Drawdown in each well, beyond the mesh's, for a unit flow from each: its own and
         its neighbours'.
         """
+        return self.aquifer.remembered(self._between_wells, "between", *self._geometry, self.resistance)
+
+    @property
+    def _geometry(self) -> tuple[Any, ...]:
+        """All that the screens' drawdowns hang on. It is the same in cases that differ only in level."""
+        return self.site, self.working, self.thickness, self.transmissivity, *self.screen, self._layered
+
+    def _between_wells(self) -> Any:
         one, other, distance = self._near(self.points)
         once = (one <= other) & (distance > 0) & self.working[one]
         one, other, distance = one[once], other[once], np.maximum(distance[once], self.build.radius)
@@ -109,6 +117,10 @@ class WellField:
 
         A layered aquifer gets no credit for it, as the series holds only in a uniform one.
         """
+        work = partial(self._under_blanket, points)
+        return self.aquifer.remembered(work, "under blanket", *self._geometry, points)
+
+    def _under_blanket(self, points: Points) -> Any:
         point, well, distance = self._near(points)
         distance = np.maximum(distance, self.build.radius)
         curves, curve = self._under_blanket_curves
@@ -125,16 +137,16 @@ class WellField:
     def _under_blanket_curves(self) -> tuple[Floats, Ints]:
         """The series against distance, summed once for each distinct screen; and which is each well's."""
         screens, curve = np.unique(self.screen.top + 1j * self.screen.bottom, return_inverse=True)
-        return under_blanket_curves(np.exp(_LOG_DISTANCES), Screen(screens.real, screens.imag)), curve
+        return under_blanket_curves(tuple(np.exp(_LOG_DISTANCES)), Screen(screens.real, screens.imag)), curve
 
-    def flows(self, between: Any, usable: Bools, guess: Floats | None = None) -> Floats:
+    def flows(self, unrelieved: Floats, between: Any, usable: Bools, guess: Floats | None = None) -> Floats:
         """Each well takes what its head drives through its losses, and none ever feeds the aquifer."""
         aquifer, count = self.aquifer, len(self.site)
 
         def drawdown(flows: Floats) -> Floats:
             return np.asarray(aquifer.drawdown(flows * self.share)[:count] + between @ flows)
 
-        driving = aquifer.heads_without_wells[:count] - self.level
+        driving = unrelieved[:count] - self.level
         flows = np.zeros(count) if guess is None else guess * usable
         flowing = usable & self.working & (driving > 0)
         for round_ in range(_MOST_ROUNDS):

@@ -12,6 +12,7 @@ from geolevee.errors import InputError
 from geolevee.stationing.curves import Chain, Points, along_arc
 
 _BATCH = 60_000  # point and piece pairs at a time, to stay in the processor's cache
+_WORTH_THREADS = 8000
 _CLOSURE = 0.01  # grid units between the ends of a ring
 
 
@@ -122,20 +123,20 @@ class Alignment:
     def _nearest_pieces(self, points: Points) -> Ints:
         """Tries the pieces at the nearest few vertices, and more until no other piece can be nearer."""
         pieces, tree, half_length, sag = self._index
-        nearest = np.zeros(len(points), dtype=int)
+        found = np.zeros(len(points), dtype=int)
         unsure, tried = np.arange(len(points)), 3
         while len(unsure):
             tried, again = min(tried, tree.n), []
             for batch in np.array_split(unsure, min(len(unsure), 1 + len(unsure) * tried // _BATCH)):
-                reach, vertex = tree.query(as_xy(points[batch]), k=tried)
+                reach, vertex = nearest(tree, points[batch], tried)
                 candidates = np.clip(np.hstack([vertex - 1, vertex]), 0, tree.n - 2)
                 gaps = np.abs(pieces.project(points[batch, None], candidates)[1])
                 best = np.arange(len(batch)), gaps.argmin(axis=1)
-                nearest[batch] = candidates[best]
+                found[batch] = candidates[best]
                 again.append(batch[reach[:, -1] ** 2 < (gaps[best] + sag) ** 2 + half_length**2])
             unsure = np.concatenate(again) if tried < tree.n else unsure[:0]
             tried *= 4
-        return nearest
+        return found
 
     def vertex_measures(self, tolerance: float) -> Floats:
         """Measures of a polyline that keeps within ``tolerance`` (project units) of the true line."""
@@ -146,3 +147,10 @@ class Alignment:
 
 def as_xy(points: Points) -> Floats:
     return np.column_stack([points.real, points.imag])
+
+
+def nearest(tree: Any, points: Points, count: int) -> tuple[Floats, Ints]:
+    """Distances to the ``count`` nearest points of a tree, and which they are; on every core if many."""
+    workers = -1 if len(points) * count > _WORTH_THREADS else 1
+    distances, index = tree.query(as_xy(points), k=[*range(1, count + 1)], workers=workers)
+    return distances, index
