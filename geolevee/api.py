@@ -25,10 +25,11 @@ from geolevee.stationing.grids import LON_LAT
 from geolevee.study import stations as places
 from geolevee.study.analyses import GIVEN, MENDED, OPTIMIZED, RULE, Study
 from geolevee.study.layout_note import how_laid_out, layout_title
-from geolevee.study.loading import layout_in_file, layout_in_text, load_project, reader_for
+from geolevee.study.loading import layout_in_file, load_project, reader_for
 from geolevee.wells.filter_pack import design_filter
 
 if TYPE_CHECKING:
+    from geolevee.editor.session import Session
     from geolevee.study.package import Package
 
 Station = str | float
@@ -71,7 +72,7 @@ class Levee:
     """
 
     def __init__(self, path: FilePath, set: Mapping[str, Any] | None = None) -> None:
-        self._project = load_project(path, set)
+        self._project, self._changes = load_project(path, set), dict(set or {})
         self._studies: dict[tuple[float | None, str, str], Study] = {}
         self._packages: dict[int, Package] = {}  # by their study
         self.name, self.units = self._project.name, self._project.units
@@ -136,7 +137,7 @@ class Levee:
 
     def segments(self, case: str | None = None) -> Any:
         """The same as a GeoDataFrame of lines."""
-        from geolevee.outputs.gis.layers import as_lines
+        from geolevee.outputs.gis.backdrop import as_lines
 
         return as_lines(self._project, self.evaluate(case))
 
@@ -170,13 +171,17 @@ class Levee:
         self._project.require_wells()
         study = self._study(wells, depth, optimize, rule)
         if save:
-            self._save(study)
+            from geolevee.outputs.layout_file import save_layout
+
+            save_layout(self._project, study.wells)
+            self._studies.clear()
+            self._packages.clear()
             study = self._study()
         schedule = study.schedule.copy()
         study.warn_of_shortfalls()
         if self._project.alignment is None:
             return schedule
-        from geolevee.outputs.gis.layers import as_points
+        from geolevee.outputs.gis.backdrop import as_points
 
         return as_points(self._project, schedule)
 
@@ -378,6 +383,33 @@ class Levee:
 
         return export(self._package(wells, depth, optimize, rule), Path(output), self._span(between))
 
+    def edit(
+        self,
+        port: int = 0,
+        browser: bool = True,
+        output: FilePath | None = None,
+        depth: Length | None = None,
+        optimize: bool = False,
+        rule: bool = False,
+        wells: Wells = None,
+    ) -> None:
+        """Serves the editor until it is interrupted, after printing its address."""
+        from geolevee.editor.server import serve
+
+        serve(self._session(output, wells, depth, optimize, rule), port, browser)
+
+    def _session(self, output: FilePath | None = None, *layout: Any) -> "Session":
+        from geolevee.editor.session import Session
+
+        def reopened(saved: bool) -> Study:
+            """Once a layout is saved, that is the one to come back to."""
+            changes = {
+                key: value for key, value in self._changes.items() if not (saved and key == "wells.layout")
+            }
+            return Levee(self._project.path, changes)._study(*(() if saved else layout))
+
+        return Session(self._study(*layout), reopened, Path(output) if output else None)
+
     def stamp(
         self, depth: Length | None = None, optimize: bool = False, rule: bool = False, wells: Wells = None
     ) -> str:
@@ -418,17 +450,6 @@ class Levee:
             return layout_in_file(self._project, str(wells))
         placed = [Well(float(measure), name=f"W-{k}") for k, measure in enumerate(self._measures(wells), 1)]
         return GivenLayout("the stations given", placed)
-
-    def _save(self, study: Study) -> None:
-        from geolevee.outputs.layout_file import layout_path, layout_text, save_layout
-
-        project, text = self._project, layout_text(self._project, study.wells)
-        layout = layout_in_text(project, layout_path(project).name, text)  # so that none is saved unreadable
-        path = save_layout(project, text)
-        project.layout, project.wells = layout, replace(project.require_wells(), layout=path.name)
-        project.layout_files[:] = [path]
-        self._studies.clear()
-        self._packages.clear()
 
     def _package(
         self, wells: Wells = None, depth: Length | None = None, optimize: bool = False, rule: bool = False

@@ -65,3 +65,6 @@ class Memo:
             self._kept.pop(kind, None)  # first, as it may be large
             self._kept[kind] = key, work()
         return cast(Result, self._kept[kind][1])
+
+    def last(self, kind: str) -> Any:
+        return self._kept[kind][1] if kind in self._kept else None

@@ -25,7 +25,8 @@ class InputError(ValueError):
 class Findings:
     """Collects errors, so that all are listed at once, and warnings, so that outputs can repeat them."""
 
-    def __init__(self) -> None:
+    def __init__(self, logged: bool = True) -> None:
+        self._logged = logged
         self.errors: list[str] = []
         self.warnings: list[str] = []
         self.cautions: list[str] = []  # the warnings that a pass leans on, which the verdict repeats
@@ -47,7 +48,8 @@ class Findings:
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
-            log.warning(message)
+            if self._logged:
+                log.warning(message)
 
     @property
     def full(self) -> bool:

@@ -101,9 +101,9 @@ def datum_in(text: str) -> str | None:
 
 
 def is_unit(text: str, dimension: Dimension | None = None) -> bool:
-    if not spelling(text):
+    if not (unit := spelling(text)):
         return bool(text.strip(" ^.,"))  # a scale or a datum alone
-    return any(spelling(text) in known for kind, known in _IN_SI.items() if dimension in (None, kind))
+    return any(unit in known for kind, known in _IN_SI.items() if dimension in (None, kind))
 
 
 @dataclass(frozen=True)

@@ -85,6 +85,19 @@ def check(
     options.exit_if_wanting(strict, rows, None if narrowed else partial(levee.verdict, given, **layout))
 
 
+@click.command()
+@options.project
+@click.option("--port", type=click.IntRange(0, 65535), default=0, help="On 127.0.0.1; by default a free one.")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@click.option(
+    "--output", "-o", metavar="DIR", help="Where the package goes; maps/<project folder>/ by default."
+)
+@options.layout
+def edit(levee: "Levee", no_browser: bool, **choices: Any) -> None:
+    """Lay out wells on a map, with live results."""
+    levee.edit(browser=not no_browser, **choices)
+
+
 @click.command("filter")
 @options.project
 @options.plot
@@ -97,4 +110,4 @@ def filter_pack(levee: "Levee", plot: str | None, strict: bool, form: str) -> No
     options.exit_if_wanting(strict, table)
 
 
-COMMANDS = (spacing, design, check, filter_pack)
+COMMANDS = (spacing, design, edit, check, filter_pack)

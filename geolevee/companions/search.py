@@ -9,6 +9,7 @@ import numpy as np
 from geolevee.arrays import Floats
 from geolevee.companions.equilibrium import spencer
 from geolevee.companions.slices import Slices, Slope
+from geolevee.progress import checkpoint
 
 _COARSE, _FINE = 14, 100  # slices while searching, and for the result; breaks add to both
 _STARTS = 3  # from each grid, as there may be a shallow slip and a deep one
@@ -92,6 +93,7 @@ def search(
 
 def _solve(slope: Slope, kind: type[Shape], trials: Floats, min_depth: float, count: int) -> Floats:
     """Spencer's FS, the simplified FS and theta for each trial; all NaN where it is no slip surface."""
+    checkpoint()
     with np.errstate(invalid="ignore", divide="ignore"):
         x, y = kind.of(trials).edges(slope, count)
     depth = slope.surface(x) - y

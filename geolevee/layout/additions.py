@@ -7,6 +7,7 @@ import numpy as np
 
 from geolevee.arrays import Bools, Floats, Ints
 from geolevee.layout.stand_in import Response
+from geolevee.progress import checkpoint
 from geolevee.stationing.curves import Points
 
 _NEIGHBOURS_MOVED = 3
@@ -44,6 +45,7 @@ class Additions:
 
     def _best_site(self, added: Sequence[int], candidates: Ints) -> tuple[int, float]:
         """Where one more well leaves the least sum of squared shortfalls, and that sum."""
+        checkpoint()
         options = self._options(added)
         lacking = self.needed - np.hstack(
             [one.drawdown_with_each(options, candidates) for one in self.responses]

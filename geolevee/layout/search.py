@@ -10,6 +10,7 @@ from scipy.optimize import linprog
 
 from geolevee.arrays import Floats, nearest_index
 from geolevee.layout.influence import Influence, Layout
+from geolevee.progress import checkpoint
 
 _MOST_STEPS = 14
 _MISSES_BEFORE_STOPPING = 3
@@ -150,6 +151,7 @@ class Search:
         )
 
     def _judge(self, layout: Layout) -> Trial:
+        checkpoint()
         buildable = (np.diff(layout.measures) >= self.min_spacing - 1e-6).all() and np.isfinite(
             self.burden(layout)
         )

@@ -17,6 +17,7 @@ from geolevee.inputs import files
 from geolevee.outputs.columns import csv_text
 from geolevee.outputs.writing import Writer, write_all
 from geolevee.project.model import Project, Well
+from geolevee.study.loading import layout_in_text
 from geolevee.wells import siting
 from geolevee.wells.screens import scheduled_screens
 
@@ -41,7 +42,7 @@ def standing_alone(project: Project, wells: Sequence[Well]) -> list[Well]:
     """With what they took from the rule or the well line written out, so that none moves later."""
     if not wells:
         return []
-    plain = [replace(well, segment=-1) for well in wells]
+    plain = [well if well.segment < 0 else replace(well, segment=-1) for well in wells]
     # The rule screens a well on the very end of a run for the run's own ground.
     screens, usual = (np.transpose(scheduled_screens(project, some)) for some in (wells, plain))
     own = np.where(np.isclose(screens, usual, equal_nan=True), np.nan, screens).tolist()
@@ -92,9 +93,10 @@ def _figures(values: Sequence[float] | np.ndarray) -> list[str]:
     return ["" if math.isnan(value) else f"{value:z.12g}" for value in values]
 
 
-def save_layout(project: Project, text: str) -> Path:
+def save_layout(project: Project, wells: Sequence[Well]) -> Path:
     """Writes the layout and names it in the project file, both or neither. What it replaces is kept."""
-    path = layout_path(project)
+    path, text = layout_path(project), layout_text(project, wells)
+    layout = layout_in_text(project, path.name, text)  # first, so that none is saved that cannot be read
     data = text.replace("\n", "\r\n").encode("utf-8-sig")  # as Excel needs it
     writers: dict[str, Writer] = {}
     if path.is_file() and files.read_bytes(path) != data:
@@ -103,6 +105,9 @@ def save_layout(project: Project, text: str) -> Path:
     if (renamed := _naming(project, path.name)) is not None:
         writers[project.path.name] = partial(Path.write_bytes, data=renamed)
     write_all(path.parent, writers, [file for file in project.data_files if file != project.path])
+    project.layout, project.wells = layout, replace(project.require_wells(), layout=path.name)
+    project.layout_files[:] = [path]
+    project.what_if.pop("wells.layout", None)
     return path
 
 

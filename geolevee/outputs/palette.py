@@ -16,7 +16,8 @@ GROUND = {
     "aquifer": "#F5E9A8",
     "aquitard": "#7D8A96",
 }
-WATER, INK, CONTOUR, WELL = "#0072B2", "#222222", "#5B6FA8", "#F0E442"
+WELLS = {"new": "#F0E442", "existing": "#44AA99", "abandoned": "#666666"}
+WATER, INK, CONTOUR, NO_DRILL = "#0072B2", "#222222", "#5B6FA8", "#882255"
 
 
 def cycled(colours: tuple[str, ...], names: list[str]) -> dict[str, str]:

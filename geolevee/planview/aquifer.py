@@ -12,7 +12,8 @@ from scipy.spatial import cKDTree
 from geolevee.arrays import Floats, Memo
 from geolevee.planview.ground import Ground
 from geolevee.planview.mesh import Mesh, build_mesh
-from geolevee.planview.nodes import Sites
+from geolevee.planview.nodes import NodeLayout, Sites
+from geolevee.planview.triangulation import triangulate
 from geolevee.stationing.alignment import as_xy, nearest
 from geolevee.stationing.curves import Points
 
@@ -46,9 +47,12 @@ class Aquifer:
         self._anchored = (np.bincount(pocket, held | (self._on_nodes(self._leak) > 0)) > 0)[pocket]
         self.free = self._anchored & ~held
         self.remembered = Memo()
+
+    @cached_property
+    def _factors(self) -> Any:
         system = self._matrix[self.free][:, self.free].tocsc()
         # A levee's mesh is a long strip, whose factors have few dense blocks for SuperLU to gather.
-        self._factors = splu(
+        return splu(
             system,
             "MMD_AT_PLUS_A",
             diag_pivot_thresh=0,
@@ -192,10 +196,16 @@ def aquifer_for(
     fineness: float = 1.0,
     window: tuple[float, float] | None = None,
 ) -> Aquifer:
-    """Cases mostly differ only in their levels, and then share one aquifer."""
+    """Cases mostly differ only in their levels, and then share one aquifer.
+
+    ``fineness`` 2 halves every cell. A ``window`` of measures models that stretch alone.
+    """
 
     def build() -> Aquifer:
-        return Aquifer(build_mesh(ground, sites, fineness, window), len(sites.measures))
+        nodes = NodeLayout(ground, sites, fineness, window).nodes()
+        work = partial(triangulate, nodes.points, shared.last("triangles"))
+        triangles = shared(work, "triangles", nodes.points).within_frame
+        return Aquifer(build_mesh(ground, nodes, triangles, window), len(sites.measures))
 
     return shared(
         build, "aquifer", ground.shape, sites.measures, sites.landward, sites.cell, fineness, window

@@ -1,6 +1,7 @@
 """The plan-view check: heads under the whole landside against the criterion, case by case."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -16,7 +17,7 @@ from geolevee.planview.frame import Frame
 from geolevee.planview.ground import Ground
 from geolevee.planview.judging import Judged, rays_table, worst_places
 from geolevee.planview.landside import Landside, boring_points, landside_of
-from geolevee.planview.model import HeadField, Model
+from geolevee.planview.model import Gauge, HeadField, Model
 from geolevee.planview.nodes import TooLarge
 from geolevee.planview.toe import Toe, toe_at
 from geolevee.progress import tracked
@@ -76,12 +77,14 @@ def check(
     at: Floats | None = None,
     lose_one: bool = False,
     fineness: float = 1.0,
+    shared: Memo | None = None,
 ) -> Check:
+    """``shared`` carries the aquifer from one check to the next, while the wells keep their places."""
     project.require_line()
     wells, frame = sorted(wells, key=lambda well: well.measure), Frame(project)
     _refuse_unusable(project, frame, wells)
     rays, flows, balances, borings, head_fields, judged = [], [], [], [], {}, {}
-    shared = Memo()
+    shared = shared or Memo()
     for case in tracked("Plan-view check", cases):
         ground = Ground(project, case.name, frame)
         if not ground.known.any():
@@ -90,8 +93,9 @@ def check(
             continue
         while True:
             model = Model(ground, wells, fineness, shared)
-            landside = model.landside(None if at is None else toe_at(ground, at))
-            heads, at_borings, lost = _heads(model, landside, boring_points(ground), lose_one)
+            borings_at = boring_points(ground)
+            landside, gauge = _solved_and_gauged(model, at, borings_at)
+            heads, at_borings, lost = _heads(model, gauge, landside, borings_at, lose_one)
             judged[case.name], head_fields[case.name] = Judged.under(landside, heads), model.head_field()
             if not _made_finer(model, judged[case.name]):
                 break
@@ -165,6 +169,22 @@ def _gathered(
     )
 
 
+def together(checks: Sequence[Check]) -> Check:
+    """Checks of one layout, each in other cases."""
+    flows, borings = (
+        [table for one in checks if len(table := getattr(one, name))] for name in ("flows", "borings")
+    )
+    return _gathered(
+        checks[0].places,
+        [one.toe for one in checks],
+        flows,
+        [row for one in checks for row in one.balance.to_dict("records")],
+        borings,
+        {case: field for one in checks for case, field in one.head_fields.items()},
+        {case: judged for one in checks for case, judged in one.judged.items()},
+    )
+
+
 def failing_stretches(result: Check) -> list[tuple[float, float, str]]:
     """Start, end and reason of each stretch that fails in a design case. A well does not break a stretch."""
     failing = result.failing
@@ -195,13 +215,24 @@ def _refuse_unusable(project: Project, frame: Frame, wells: Sequence[Well]) -> N
         )
 
 
-def _heads(model: Model, landside: Landside, borings: Points, lose_one: bool) -> tuple[Floats, Floats, Texts]:
+def _solved_and_gauged(model: Model, at: Floats | None, borings: Points) -> tuple[Landside, Gauge]:
+    """Finding the points in the mesh takes as long as solving it, so the two go on side by side."""
+    with ThreadPoolExecutor(1) as beside:
+        solving = beside.submit(lambda: model.state)
+        landside = model.landside(None if at is None else toe_at(model.ground, at))
+        gauge = model.gauge(np.append(landside.points[landside.read], borings[np.isfinite(borings)]))
+        solving.result()
+    return landside, gauge
+
+
+def _heads(
+    model: Model, gauge: Gauge, landside: Landside, borings: Points, lose_one: bool
+) -> tuple[Floats, Floats, Texts]:
     """Heads over the landside and at the borings.
 
     With ``lose_one``, the highest with any well out; and for each point of the toe, which well that is.
     """
     toe, placed, line = landside.toe, np.isfinite(borings), model.ground.project.stationing
-    gauge = model.gauge(np.append(landside.points[landside.read], borings[placed]))
     heads, lost = gauge.read(model.state), np.full(len(toe.measures), None, dtype=object)
     on_toe = np.flatnonzero(landside.read[0])  # they are the first points read
     wells, measures = model.wells, siting.column(model.wells, "measure")

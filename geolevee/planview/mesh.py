@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.spatial import Delaunay, cKDTree
+from scipy.spatial import cKDTree
 
 from geolevee.arrays import Bools, Floats, Ints
 from geolevee.planview.enclosed_water import enclosed_water
 from geolevee.planview.ground import Ground
-from geolevee.planview.nodes import NodeLayout, Nodes, Sites
+from geolevee.planview.nodes import Nodes
+from geolevee.progress import checkpoint
 from geolevee.stationing.alignment import as_xy, nearest
 from geolevee.stationing.curves import Points
 
@@ -112,10 +113,9 @@ class Mesh:
         return self.triangles[found], weights / weights.sum(axis=1, keepdims=True)
 
 
-def build_mesh(ground: Ground, sites: Sites, fineness: float, window: tuple[float, float] | None) -> Mesh:
-    """``fineness`` 2 halves every cell. A ``window`` of measures models that stretch alone."""
-    nodes = NodeLayout(ground, sites, fineness, window).nodes()
-    triangles = _triangulate(nodes.points)
+def build_mesh(ground: Ground, nodes: Nodes, triangles: Ints, window: tuple[float, float] | None) -> Mesh:
+    """Of the triangles that lie in the aquifer."""
+    checkpoint()
     corners, heights = nodes.points[triangles], nodes.landward[triangles]
     longest = np.abs(corners - corners[:, [1, 2, 0]]).max(axis=1)
     twice_area = ((corners[:, 1] - corners[:, 0]).conj() * (corners[:, 2] - corners[:, 0])).imag
@@ -149,16 +149,6 @@ def build_mesh(ground: Ground, sites: Sites, fineness: float, window: tuple[floa
 
 def _between(measures: Floats, start: float, end: float) -> Bools:
     return (measures > start - 1e-6) & (measures < end + 1e-6)
-
-
-def _triangulate(points: Points) -> Ints:
-    """Qhull is slow on a grid's rows and rings of points, so it gets them shaken a little, inside a frame."""
-    xy = as_xy(points - points.mean())
-    gaps = nearest(cKDTree(xy, balanced_tree=False), points - points.mean(), 2)[0][:, 1:]
-    shaken = xy + np.random.default_rng(0).uniform(-1e-3, 1e-3, xy.shape) * gaps
-    frame = 1.5 * np.abs(xy).max() * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-    triangles = Delaunay(np.vstack([shaken, frame]), qhull_options="Qbb Qc Qz Q12 Q5").simplices
-    return np.asarray(triangles[(triangles < len(points)).all(axis=1)])
 
 
 def _beside_other_legs(ground: Ground, nodes: Nodes, triangles: Ints) -> OpenEdges:

@@ -1,17 +1,19 @@
 """One case with one set of wells, solved."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, Ints, Memo
-from geolevee.planview.aquifer import aquifer_for
+from geolevee.planview.aquifer import Flood, aquifer_for
 from geolevee.planview.ground import Ground
 from geolevee.planview.landside import Landside, landside_of
 from geolevee.planview.nodes import Sites
 from geolevee.planview.toe import Toe, toe_between
 from geolevee.planview.well_field import WellField
+from geolevee.progress import checkpoint
 from geolevee.project.model import Well
 from geolevee.stationing.curves import Points
 from geolevee.wells import siting
@@ -51,19 +53,27 @@ class Model:
             siting.column(wells, "measure"), siting.landward_of(project, wells)
         )
         self.aquifer = aquifer_for(ground, Sites(measures, landward, self.radius), shared, fineness)
-        self.flood = self.aquifer.flood(ground)
+        checkpoint()
         self.field = WellField(ground, self.aquifer, wells) if wells else None
-        self._between = self.field.between_wells() if self.field else None
-        self.state = self.solve(np.ones(len(wells), dtype=bool))
+
+    @cached_property
+    def flood(self) -> Flood:
+        return self.aquifer.flood(self.ground)
+
+    @cached_property
+    def state(self) -> State:
+        """With every well."""
+        return self.solve(np.ones(len(self.wells), dtype=bool))
 
     def solve(self, usable: Bools, guess: Floats | None = None) -> State:
         heads = self.flood.heads
         if self.field is None:
             return State(heads, np.zeros(0))
-        flows = self.field.flows(heads, self._between, usable, guess)
+        flows = self.field.flows(heads, self.field.between_wells(), usable, guess)
         return State(heads - self.aquifer.drawdown(flows * self.field.share), flows)
 
     def gauge(self, points: Points) -> Gauge:
+        checkpoint()
         from_nodes, near_wells = self.aquifer.reading(points, self.radius)
         return Gauge(from_nodes, near_wells + self.field.under_blanket(points) if self.field else near_wells)
 

@@ -16,7 +16,8 @@ from geolevee.planview.coarseness import COARSE, CoarseGround
 from geolevee.planview.enclosed_water import enclosed_water
 from geolevee.planview.frame import OWN_SHARE, SHARP_TURN
 from geolevee.planview.ground import Ground, Strata
-from geolevee.stationing.alignment import as_xy
+from geolevee.progress import checkpoint
+from geolevee.stationing.alignment import as_xy, nearest
 from geolevee.stationing.curves import Points
 
 MOST_CELLS = 1_500_000
@@ -238,6 +239,7 @@ class NodeLayout:
                     f"the plan-view model would need over {MOST_CELLS:,} cells. Split the levee into "
                     "shorter projects."
                 )
+            checkpoint()
             along, across = self._too_large(cells)
             done.append(cells.take(~(along | across)))
             count += len(done[-1].block)
@@ -252,9 +254,10 @@ class NodeLayout:
         turn = self.frame.turned(cells.end) - self.frame.turned(cells.start)
         depth = cells.far - cells.near
         length = self.frame.measures(cells.end) - self.frame.measures(cells.start) + np.abs(landward) * turn
-        centers, wanted = as_xy(self.frame.points(middle, landward)), np.full(len(depth), np.inf)
+        centers, wanted = self.frame.points(middle, landward), np.full(len(depth), np.inf)
         for tree, sizes, growth in self.seeds:
-            gap, seed = tree.query(centers)
+            gaps, seeds = nearest(tree, centers, 1)
+            gap, seed = gaps[:, 0], seeds[:, 0]
             wanted = np.minimum(
                 wanted, np.maximum(sizes[seed], growth * (gap - 0.2 * np.maximum(length, depth)))
             )

@@ -1,12 +1,13 @@
 """The patches of the landside that fail, each with its worst point."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from scipy import ndimage
 
-from geolevee.arrays import Floats
+from geolevee.arrays import Floats, Ints
 from geolevee.planview.frame import Frame
 from geolevee.planview.judging import Judged
 from geolevee.seepage.rating import ROUNDING
@@ -51,15 +52,38 @@ def worst_point(frame: Frame, judged: Judged, index: tuple[Any, ...]) -> WorstPo
     )
 
 
-def failing_patches(frame: Frame, judged: Judged) -> list[Patch]:
+def _as_grid(frame: Frame, judged: Judged) -> tuple[Ints, Points, Floats]:
+    """Each ray's points in order of distance, with its last one repeated to fill the column: their rows,
+    their places on the map, and their utilization.
+    """
     landside, rays = judged.landside, np.arange(judged.heads.shape[1])
-    # Each ray's points in order of distance, with its last one repeated to fill the column.
     last = np.maximum(np.isfinite(landside.distances).sum(axis=0) - 1, 0)
     rows = landside.distances.argsort(axis=0, kind="stable")[
         np.minimum(np.arange(len(landside.distances))[:, None], last), rays
     ]
     used = np.nan_to_num(judged.utilization[rows, rays], nan=0.0, posinf=_MOST_UTILIZATION)
-    points, labels = frame.on_map(landside.points[rows, rays]), ndimage.label(used > ROUNDING)[0]
+    return rows, frame.on_map(landside.points[rows, rays]), used
+
+
+def rings_above(frame: Frame, judged: Judged, levels: Sequence[float]) -> list[Any]:
+    """For each level, the outlines of the ground that uses more of its criterion than that."""
+    from contourpy import contour_generator
+
+    _, points, used = _as_grid(frame, judged)
+    if min(used.shape) < 2:
+        return [np.zeros(0, dtype=object) for _ in levels]
+    contours: Any = contour_generator(points.real, points.imag, used, fill_type="ChunkCombinedOffset")
+    found = []
+    for level in levels:
+        (xy,), (starts,) = contours.filled(level, np.inf)
+        ring = None if xy is None else np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        found.append(np.zeros(0, dtype=object) if xy is None else shapely.linestrings(xy, indices=ring))
+    return found
+
+
+def failing_patches(frame: Frame, judged: Judged) -> list[Patch]:
+    landside, (rows, points, used) = judged.landside, _as_grid(frame, judged)
+    labels = ndimage.label(used > ROUNDING)[0]
     least_width = landside.toe.section.project.units.feet(_LEAST_WIDTH) * frame.alignment.scale
     patches = []
     for number, (down, along) in enumerate(ndimage.find_objects(labels), 1):

@@ -36,7 +36,7 @@ class WellField:
         self.aquifer, self.build = aquifer, siting.build_of(project)
         self._own_build = siting.builds_of(project, wells)
         self.site = np.arange(count) if site is None else site
-        unsided = [replace(well, segment=-1) for well in wells]
+        unsided = [well if well.segment < 0 else replace(well, segment=-1) for well in wells]
         section = siting.sections_at(project, ground.case, unsided)
         well, intake = siting.well_section(section, siting.column(wells, "depth")), intakes(section, wells)
         with np.errstate(invalid="ignore", divide="ignore"):

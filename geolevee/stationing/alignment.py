@@ -12,7 +12,6 @@ from geolevee.errors import InputError
 from geolevee.stationing.curves import Chain, Points, along_arc
 
 _BATCH = 60_000  # point and piece pairs at a time, to stay in the processor's cache
-_WORTH_THREADS = 8000
 _CLOSURE = 0.01  # grid units between the ends of a ring
 
 
@@ -150,7 +149,6 @@ def as_xy(points: Points) -> Floats:
 
 
 def nearest(tree: Any, points: Points, count: int) -> tuple[Floats, Ints]:
-    """Distances to the ``count`` nearest points of a tree, and which they are; on every core if many."""
-    workers = -1 if len(points) * count > _WORTH_THREADS else 1
-    distances, index = tree.query(as_xy(points), k=[*range(1, count + 1)], workers=workers)
+    """Distances to the ``count`` nearest points of a tree, and which they are."""
+    distances, index = tree.query(as_xy(points), k=[*range(1, count + 1)])
     return distances, index

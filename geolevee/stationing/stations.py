@@ -130,7 +130,8 @@ class Stationing:
         return str(self.labels(np.array([measure]), back)[0])
 
     def span(self, start: float, end: float) -> str:
-        return f"{self.label(self.wrap(start))} to {self.label(self.wrap(end), back=True)}"
+        first = self.label(self.wrap(start))
+        return first if start == end else f"{first} to {self.label(self.wrap(end), back=True)}"
 
     def spans(self, starts: Floats, ends: Floats, most: int = 4) -> str:
         """Ordered ranges as a short text, joined where they touch."""

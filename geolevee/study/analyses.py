@@ -38,6 +38,14 @@ class Study:
     method: str = MENDED
     given: GivenLayout | None = None
 
+    def of_layout(self, project: Project, given: GivenLayout, checked: Check) -> "Study":
+        """Other wells on the same ground, already checked. What does not hang on wells is not done again."""
+        study = Study(project, method=GIVEN, given=given)
+        kept = {name: getattr(self, name) for name in ("evaluation", "spacings", "rule")}
+        kept |= {"check_without_wells": self.check_without_wells} if project.slope else {}
+        vars(study).update(kept, check=checked)  # where cached_property keeps its results
+        return study
+
     @cached_property
     def evaluation(self) -> pd.DataFrame:
         return evaluate(self.project)

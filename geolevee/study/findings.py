@@ -7,10 +7,12 @@ import pandas as pd
 
 from geolevee.errors import listed
 from geolevee.layout.barred import in_no_drill
+from geolevee.layout.shortfalls import AS_GIVEN
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY
 from geolevee.planview.check import failing_stretches
 from geolevee.project.model import ABANDONED, EXISTING, Project
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, STATUSES, worst_status
+from geolevee.study.analyses import GIVEN
 from geolevee.study.layout_note import counted, how_laid_out, money
 from geolevee.study.package import Package
 from geolevee.wells.screens import screens_in_tight_soil
@@ -133,7 +135,7 @@ def _wells(package: Package) -> Iterator[Finding]:
                 f"A log nearby shows tight soil where the conditions put the screen in the aquifer: {pairs}."
             )
             yield Finding("Wells", NO_DATA, text)
-    for start, end, reason in study.shortfalls if study.designs_wells else ():
+    for start, end, reason in study.shortfalls if study.designs_wells and study.method != GIVEN else ():
         yield Finding("Wells", FAILS, f"{package.project.stationing.span(start, end)}: {reason}.")
 
 
@@ -159,9 +161,10 @@ def _plan_view(package: Package) -> Iterator[Finding]:
     judged, unknown = rays[rays["utilization"].notna()], rays[rays["status"] == NO_DATA]
     if stretches := failing_stretches(checked):
         spans = listed((line.span(start, end) for start, end, _ in stretches), most=12)
-        yield Finding(
-            "Plan view", FAILS, f"{how}, the landside fails at {spans}; {_worst_point(project, judged)}."
-        )
+        text = f"{how}, the landside fails at {spans}; {_worst_point(project, judged)}."
+        if package.study.method == GIVEN and package.study.wells:
+            text += f" {AS_GIVEN[0].upper()}{AS_GIVEN[1:]}."
+        yield Finding("Plan view", FAILS, text)
     if len(unknown):
         index = unknown["segment"].unique()
         spans = line.spans(segments.starts[index], segments.ends[index], most=12)

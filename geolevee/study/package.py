@@ -1,5 +1,6 @@
 """Whichever analyses a project has the inputs for, as the deliverables need them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -14,7 +15,7 @@ from geolevee.ground.stratigraphy import exploration_gaps
 from geolevee.layout import schedule
 from geolevee.planview.check import Check
 from geolevee.planview.contours import head_contours
-from geolevee.project.model import GivenLayout, Project
+from geolevee.project.model import Case, GivenLayout, Project
 from geolevee.reliability.risk import Risk
 from geolevee.study.analyses import GIVEN, Study
 from geolevee.study.slopes import slopes
@@ -63,6 +64,22 @@ class Package:
     @property
     def project(self) -> Project:
         return self.study.project
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        """The design cases, the one nearest to failing first; then the informative ones."""
+        project = self.project
+        if self.check:
+            used = self.check.toe.groupby("case")["utilization"].max()
+        else:
+            rows = self.study.evaluation if project.has_levee else self.uplift
+            used = pd.Series(dtype=float) if rows is None else -rows.groupby("case")["fs"].min()
+        used = used.dropna()
+        return sorted(project.cases, key=lambda case: (not case.design, -used.get(case.name, -math.inf)))
+
+    @property
+    def design_cases(self) -> list[Case]:
+        return [case for case in self.cases if case.design]
 
     @property
     def evaluation(self) -> pd.DataFrame | None:

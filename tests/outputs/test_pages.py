@@ -61,19 +61,22 @@ def click_and_compare(page, levee, measure, offset):
 
 
 @needs_browser
-def test_the_map_draws_offline_opens_on_the_wells_and_answers_as_query_does(feather, feather_package):
+def test_the_map_draws_offline_opens_on_the_whole_levee_and_answers_as_query_does(feather, feather_package):
     with opened(feather_package / "map.html") as (page, noise):
         page.wait_for_function(
             "(c => c.getContext('2d').getImageData(0, 0, c.width, "
             "c.height).data.some(Boolean))(document.querySelector('canvas'))"
         )
+        assert {"510+37", "596+00"} <= set(page.locator(".label.station").all_text_contents())
+        type_station(page, "rw 7")
+        assert (answer(page)[0], page.text_content(".leaflet-popup b")) == ("550+75", "RW-7")
         assert page.locator(".label.well").count() == 13
+        page.select_option("#case", label="200-year + 4 ft")
         assert "illustrative" in page.text_content("#panel")
         for text in ("549+12.5", "554+00", "596+00"):
             type_station(page, text)
             assert_matches_query(page, feather.query(text))
         click_and_compare(page, feather, 55_130, -420)
-        page.select_option("#case", index=1)
         assert answer(page)[1]["Max gradient"] == "0.6"
         page.evaluate("levee.map.setZoom(12, { animate: false }), null")
         assert page.locator(".label.well").count() == 0 < page.locator(".label.station").count() < 6
@@ -168,3 +171,17 @@ def test_a_calculator_gets_each_worked_result_from_the_numbers_shown(feather_pac
         assert eval(keyed_in, {"ln": math.log, **vars(math)}) == pytest.approx(float(result), rel=5e-4), (
             numbers
         )
+
+
+@needs_browser
+def test_the_map_fits_a_phone_and_tells_its_wells_apart(awkward):
+    with opened(awkward[1] / "map.html", width=380) as (page, noise):
+        assert page.evaluate("[document.documentElement.scrollWidth, panel.scrollWidth <= 380]") == [
+            380,
+            True,
+        ]
+        assert page.evaluate("levee.map.getBounds().contains(levee.line.position(levee.line.end))")
+        assert page.locator(".leaflet-marker-icon.existing").count() == 1
+        assert page.text_content("#case option").startswith("</script>")  # the higher flood
+        assert noise == []
+    assert "basemap.nationalmap.gov" in (awkward[1] / "map.html").read_text(encoding="utf-8")

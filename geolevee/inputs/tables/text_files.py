@@ -45,6 +45,7 @@ def read_text(source: str, text: str, schema: Schema, findings: Findings) -> Cel
                 )
             )
             for delimiter in _USUAL_MARKS
+            if delimiter in f",{top}"
         }
     found_with = (find_headers(rows, schema) for rows in starts.values())
     delimiter, (known, index, headers, titles) = max(

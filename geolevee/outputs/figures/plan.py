@@ -88,7 +88,7 @@ def draw_plan(layers: Layers, span: tuple[float, float] | None = None) -> Figure
         )
     for table, title, marker, colour in (
         (layers.borings, "boring", "s", "white"),
-        (layers.wells, "well", "o", palette.WELL),
+        (layers.wells, "well", "o", palette.WELLS["new"]),
     ):
         table = table[table["measure"].between(start, end)].sort_values("measure")
         if len(table):

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from geolevee.arrays import Floats, Numeric, first_given
 from geolevee.outputs import palette
 from geolevee.outputs.figures.canvas import legend_below, sheet, spread_out, station_axis
-from geolevee.outputs.gis.layers import unit_ranges
+from geolevee.outputs.gis.backdrop import unit_ranges
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
 from geolevee.study.package import Package

@@ -59,7 +59,7 @@ def write_kml(layers: Layers, path: Path) -> None:
             for record, shape in zip(layer.to_dict("records"), _in_lon_lat(layers, layer), strict=True)
         ]
     colours = {status.replace(" ", "-"): colour for status, colour in palette.STATUS.items()}
-    colours |= {"alignment": palette.INK, "wells": palette.WELL, "borings": "#FFFFFF"}
+    colours |= {"alignment": palette.INK, "wells": palette.WELLS["new"], "borings": "#FFFFFF"}
     styles = {
         name: f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}".lower() for name, colour in colours.items()
     }  # KML's order is ABGR

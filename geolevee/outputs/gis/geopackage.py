@@ -23,6 +23,7 @@ _ALWAYS = ("alignment", "stations", "segments", "geomorphology", "wells", "borin
 _LAYERS = {
     "geomorphic_polygons": "Polygon",
     "failing_ground": "MultiPolygon",
+    "no_drill": "MultiPolygon",
     "head_contours": "MultiLineString",
     "geomorphology": "LineString",
     "alignment": "LineString",
@@ -34,6 +35,7 @@ _LAYERS = {
     "wells": "Point",
     "worst_points": "Point",
 }
+_WELL_SHAPES = {"existing": "equilateral_triangle", "abandoned": "cross2"}
 _LINE_STRING_M = 2002
 
 
@@ -102,7 +104,7 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
         palette.UNITS,
         [*layers.geomorphology["geomorphic_unit"], *layers.geomorphic_polygons["geomorphic_unit"]],
     )
-    case = layers.project.design_cases[0].name.replace("\\", "\\\\").replace("'", "''")
+    case = layers.package.cases[0].name.replace("\\", "\\\\").replace("'", "''")
     in_design_case, failing = 'if("design_case", "status", NULL)', {"fails": palette.STATUS["fails"]}
     looks: dict[str, Any] = {
         "geomorphic_polygons": {"by": "geomorphic_unit", "colours": units, "opacity": 0.4},
@@ -110,7 +112,7 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
         "worst_points": {"by": in_design_case, "colours": palette.STATUS, "size": 3.4, "shape": "diamond"},
         "head_contours": {
             "by": '"case"',
-            "colours": {layers.project.design_cases[0].name: palette.CONTOUR},
+            "colours": {layers.package.cases[0].name: palette.CONTOUR},
             "size": 0.2,
         },
         "geomorphology": {"by": "geomorphic_unit", "colours": units, "size": 5, "opacity": 0.4},
@@ -120,7 +122,14 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
         "toe": {"by": f"""if("case" = '{case}', "status", NULL)""", "colours": palette.STATUS, "size": 0.8},
         "stations": {"size": 1, "label": "station"},
         "borings": {"size": 2.6, "shape": "square", "colour": "#FFFFFF", "label": "boring"},
-        "wells": {"size": 3, "colour": palette.WELL, "label": "well"},
+        "wells": {
+            "by": "state",
+            "colours": palette.WELLS,
+            "size": 3,
+            "shapes": _WELL_SHAPES,
+            "label": "well",
+        },
+        "no_drill": {"colour": palette.NO_DRILL, "opacity": 0.35},
     }
     look = {
         "by": None,
@@ -128,6 +137,7 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
         "size": 0.2,
         "opacity": 1,
         "shape": "circle",
+        "shapes": {},
         "label": None,
     } | looks[name]
     symbol = {"Point": "marker", "Polygon": "fill", "MultiPolygon": "fill"}.get(kind, "line")

@@ -1,4 +1,4 @@
-{% macro drawn(name, colour) %}
+{% macro drawn(name, colour, shape) %}
 <symbol name="{{ name }}" type="{{ symbol }}" alpha="{{ opacity }}">
   <layer class="Simple{{ symbol | capitalize }}" enabled="1">
     <Option type="Map">
@@ -23,10 +23,10 @@
     <category value="{{ value }}" label="{{ value }}" symbol="{{ loop.index0 }}" render="true"/>
     {% endfor %}
   </categories>
-  <symbols>{% for colour in colours.values() %}{{ drawn(loop.index0, colour) }}{% endfor %}</symbols>
+  <symbols>{% for value, colour in colours.items() %}{{ drawn(loop.index0, colour, shapes.get(value, shape)) }}{% endfor %}</symbols>
 </renderer-v2>
 {% else %}
-<renderer-v2 type="singleSymbol"><symbols>{{ drawn(0, colour) }}</symbols></renderer-v2>
+<renderer-v2 type="singleSymbol"><symbols>{{ drawn(0, colour, shape) }}</symbols></renderer-v2>
 {% endif %}
 {% if label %}
 <labeling type="simple">

@@ -39,8 +39,8 @@ function stationedLine(line) {
   }
 
   /** The nearest measure and the offset from it, or null beyond an end. */
-  function locate({ lat, lng }) {
-    const [east, north] = convert(line.toGrid, lng, lat);
+  function locate(point) {
+    const [east, north] = toGrid(point);
     let best = { distance: Infinity };
     pieces.forEach(({ length, heading }, k) => {
       const dx = east - x[k], dy = north - y[k], bend = turns[k] / length;
@@ -81,7 +81,7 @@ function stationedLine(line) {
   function parse(text) {
     const form = `^~?\\s*(?:sta(?:tion)?\\.?)?\\s*(-?)(\\d+)(?:\\s*\\+\\s*(\\d{${line.digits}}))?(\\.\\d*)?\\s*(?:r(\\d+)|(bk|ah))?$`;
     const typed = new RegExp(form).exec(text.trim().toLowerCase());
-    if (!typed) return `That is not a station. Write it like ${label(start)}.`;
+    if (!typed) return `That is not a station. Write a station like ${label(start)}.`;
     const found = places(Number(typed.slice(1, 5).join(""))).filter(({ region }) => !typed[5] || region === Number(typed[5]));
     if (!found.length) return `That station is off the line, which runs from ${label(start)} to ${label(end)}.`;
     if (!repeated(found)) return found[0].measure;
@@ -97,5 +97,13 @@ function stationedLine(line) {
     });
   }
 
-  return { start, end, position, locate, label, parse, multiples };
+  /** The nearest measure whose station is a multiple of `step`. */
+  function stake(measure, step) {
+    const shift = shifts[floorIndex(regions, measure, shifts.length - 1)];
+    return Math.min(Math.max(Number((Math.round((measure + shift) / step) * step - shift).toFixed(7)), start), end);
+  }
+
+  const fromGrid = (east, north) => convert(line.toMap, east, north).reverse();
+  const toGrid = ({ lat, lng }) => convert(line.toGrid, lng, lat);
+  return { start, end, stake, fromGrid, toGrid, position, locate, label, parse, multiples };
 }

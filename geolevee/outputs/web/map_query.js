@@ -1,9 +1,3 @@
-/** A row of a column that may be a list, an indexed list of words, or one value for all rows. */
-function cell(column, row) {
-  if (Array.isArray(column)) return column[row];
-  return column && column.words ? column.words[column.index[row]] : column;
-}
-
 /** What `geolevee query` gives at a measure, read from the engine's own results. */
 function queryAt(data, measure) {
   const { edges, wells, line } = data, segment = floorIndex(edges, measure, edges.length - 2);

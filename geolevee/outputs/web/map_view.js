@@ -1,24 +1,8 @@
-/** Users' text only ever enters the page through here, as text. */
-function element(tag, ...children) {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
-
-function table(rows) {
-  return element("table", ...rows.map((cells) => element("tr", ...cells.map((content) => element("td", content)))));
-}
-
 function showAnswer(data, line, chosen, { measure, offset }) {
   const { cases, well } = queryAt(data, measure), result = cases[chosen];
   const number = (value) => (value === Infinity || value === "infinite" ? "infinite" : value.toFixed(2));
   const plain = (value) => (typeof value === "number" ? String(Number(value.toPrecision(6))) : value === true ? "yes" : value === false ? "no" : value);
-  const verdict = ({ status, fs }) => {
-    const badge = element("b", status);
-    badge.className = "badge";
-    badge.style.background = data.colours[status];
-    return element("span", badge, fs === null ? "" : ` FS ${number(fs)}`);
-  };
+  const verdict = ({ status, fs }) => element("span", badge(status, data.colours), fs === null ? "" : ` FS ${number(fs)}`);
   const side = offset ? `${Math.abs(offset).toFixed(1)} ${data.unit} ${offset > 0 ? "right" : "left"} (${offset * data.line.side > 0 ? "landside" : "riverside"})` : "0";
   const chances = { probability: "Chance that FS < 1", probability_with_wells: "The same, with wells" };
   const given = (rows) => rows.filter(([, value]) => value !== null && value !== undefined);
@@ -40,94 +24,73 @@ function showAnswer(data, line, chosen, { measure, offset }) {
   ];
 }
 
-function drawShapes(data, groups, chosen) {
-  const { colours } = data, { status, toe, contours, failing, worst } = data.cases[chosen];
-  const add = (group, shape) => groups[group].addLayer(shape);
-  const stroke = (path, color, weight, dashed) => L.polyline(path, { color, weight, dashArray: dashed ? "5 5" : null, lineCap: "butt", interactive: false });
+/** Gives each well's and boring's marker. */
+function drawShapes(data, line, groups, chosen) {
+  const { colours, wells } = data, { status, toe, contours, failing, worst } = data.cases[chosen], markers = { wells: [], borings: [] };
+  const add = (group, shape) => groups[group].addLayer(shape) && markers[group]?.push(shape);
   const byStatus = (group, paths, column, weight) =>
     Object.keys(colours).forEach((kind) => {
       const these = paths.filter((_, k) => cell(column, k) === kind);
       if (these.length) add(group, stroke(these, colours[kind], kind === "fails" ? weight + 2 : weight, kind === "no data"));
     });
-  const popup = ({ fields }, title, k) => () => element("div", element("b", title), table(Object.entries(fields).map(([name, column]) => [name, cell(column, k)])));
-  const points = (group, fillColor, radius) =>
-    data[group].at.forEach((at, k) =>
-      add(group, L.circleMarker(at, { radius, fillColor, fillOpacity: 1, color: colours.ink, weight: 1.2 }).bindPopup(popup(data[group], data[group].names[k], k), { minWidth: 240 })));
 
   Object.keys(groups).filter((name) => name !== "stations").forEach((name) => groups[name].clearLayers());
-  const unitColours = new Map(data.geomorphology.colours);
-  data.geomorphology.shapes.forEach(({ unit, rings }) =>
-    add("geomorphology", L.polygon(rings, { color: unitColours.get(unit), weight: 1, fillOpacity: 0.45 }).bindTooltip(() => element("span", unit), { sticky: true })));
+  drawAreas(data, line, add);
   failing.forEach((rings) => add("failing", L.polygon(rings, { color: colours.fails, weight: 1, fillOpacity: 0.28, interactive: false })));
   if (contours.paths.length) add("contours", stroke(contours.paths, colours.contour, 0.8));
   byStatus("segments", data.paths, status, 8);
-  data.walls.paths.forEach((path, k) => add("walls", stroke(path, colours.ink, 2, data.walls.kinds[k] === "hanging")));
+  drawWallsAndBorings(data, add);
   byStatus("toe", toe.paths, toe.status, 3);
-  points("borings", "white", 4.5);
-  points("wells", colours.well, 5.5);
+  wells.at.forEach((at, k) => {
+    // New wells may be thousands, so they are drawn on the canvas.
+    const marker = wells.states[k] === "new"
+      ? L.circleMarker(at, { radius: 5.5, fillColor: colours.new, fillOpacity: 1, color: colours.ink, weight: 1.2 })
+      : L.marker(at, { icon: symbolIcon(wells.states[k], colours), keyboard: false });
+    add("wells", marker.bindPopup(popupOf(wells, wells.names[k], k), { minWidth: 240 }));
+  });
   worst.at.forEach((at, k) =>
-    add("worst", L.circleMarker(at, { radius: 4, fillColor: "white", fillOpacity: 1, color: colours[worst.names[k]], weight: 3 }).bindPopup(popup(worst, `Worst point: ${worst.names[k]}`, k), { minWidth: 240 })));
+    add("worst", L.circleMarker(at, { radius: 4, fillColor: "white", fillOpacity: 1, color: colours[worst.names[k]], weight: 3 }).bindPopup(popupOf(worst, `Worst point: ${worst.names[k]}`, k), { minWidth: 240 })));
+  return markers;
 }
 
-/** Ticks and labels for what is in view. A label that would touch another is left out. */
 function drawLabels(data, line, map, groups, chosen, drawn) {
   drawn.splice(0).forEach(([group, layer]) => groups[group].removeLayer(layer));
-  const add = (group, layer) => drawn.push([group, layer]) && groups[group].addLayer(layer);
-  const view = map.getBounds(), taken = [], size = map.getSize();
-  const perPixel = map.distance(map.containerPointToLatLng([0, size.y / 2]), map.containerPointToLatLng([1, size.y / 2])) / (data.unit === "ft" ? 0.3048 : 1);
-  const pixel = (at) => map.latLngToContainerPoint(at);
-
-  function write(group, kind, text, at, away = L.point(0, 0), gap = 0) {
-    if (!view.contains(at) || !map.hasLayer(groups[group])) return;
-    const half = L.point(3.3 * text.length + 3, 7), center = pixel(at).add([away.x * (gap + half.x), away.y * (gap + half.y)]);
-    const box = L.bounds(center.subtract(half), center.add(half));
-    if (taken.some((other) => other.intersects(box))) return;
-    taken.push(box);
-    const icon = L.divIcon({ className: `label ${kind}`, html: element("span", text), iconSize: [0, 0] });
-    add(group, L.marker(map.containerPointToLatLng(center), { icon, interactive: false, keyboard: false }));
-  }
-
-  function landward(measure) {
-    if (measure === null) return L.point(1, 0);
-    const [from, to] = [0, 100 * data.line.side].map((offset) => map.project(line.position(measure, offset)));
-    return to.subtract(from).divideBy(to.distanceTo(from));
-  }
-
-  const step = [1e1, 1e2, 1e3, 1e4, 1e5, 1e6].flatMap((power) => [power, 2 * power, 5 * power]).find((length) => length >= 70 * perPixel) || 1e7;
-  const stretch = Math.max(step * 20, (line.end - line.start) / 500), reach = stretch / perPixel + Math.hypot(size.x, size.y);
-  const measures = [line.start, line.end, ...data.line.equations];
-  for (let low = line.start; low < line.end; low += stretch) {
-    if (pixel(line.position(low)).distanceTo(size.divideBy(2)) < reach) measures.push(...line.multiples(step, low, low + stretch));
-  }
-  for (const measure of measures.filter((at) => view.contains(line.position(at)))) {
-    add("stations", L.polyline([-8, 8].map((side) => line.position(measure, side * perPixel)), { color: data.colours.ink, weight: 1.2, interactive: false }));
-    write("stations", "station", line.label(measure), line.position(measure), landward(measure).multiplyBy(-1), 10);
-  }
-  const { worst } = data.cases[chosen];
-  worst.at.forEach((at, k) => worst.fs[k] !== null && write("worst", "worst", `FS ${worst.fs[k].toFixed(2)}`, at, landward(worst.measures[k]), 8));
-  for (const group of ["wells", "borings"]) {
-    const { at, names, measures: places } = data[group];
-    if (perPixel < 6) at.forEach((point, k) => view.contains(point) && write(group, "well", names[k], point, landward(places[k]), 8));
-  }
-  data.wells.at.forEach((at) => perPixel < 6 && view.contains(at) && taken.push(L.bounds(pixel(at).subtract([6, 6]), pixel(at).add([6, 6]))));
-  const { paths, levels } = data.cases[chosen].contours;
-  paths.forEach((path, k) => {
+  const add = (group, layer) => map.hasLayer(groups[group]) && drawn.push([group, layer]) && groups[group].addLayer(layer);
+  const labels = labeller(data, line, map, add), { view, pixel, perPixel, close } = labels, { worst, contours } = data.cases[chosen];
+  labels.stations();
+  labels.keepClear([...(close ? data.wells.at : []), ...data.borings.at]);
+  worst.at.slice(0, close ? undefined : 3).forEach((at, k) => worst.fs[k] !== null && labels.write("worst", "worst", `FS ${worst.fs[k].toFixed(2)}`, at, labels.landward(worst.measures[k]), 14));
+  if (close) labels.names("wells", data.wells);
+  labels.names("borings", data.borings);
+  contours.paths.forEach((path, k) => {
     const seen = path.filter((point) => view.contains(point));
-    if (seen.length > 1 && perPixel < 6 && pixel(seen[0]).distanceTo(pixel(seen[seen.length >> 1])) > 60) {
+    if (seen.length > 1 && close && pixel(seen[0]).distanceTo(pixel(seen[seen.length >> 1])) > 60) {
       const at = seen[Math.floor(seen.length * (0.2 + 0.6 * ((k * 0.618) % 1)))], beside = line.locate(L.latLng(at));
-      if (!beside || Math.abs(beside.offset) > 14 * perPixel) write("contours", "contour", String(levels[k]), at);
+      if (!beside || Math.abs(beside.offset) > 14 * perPixel) labels.write("contours", "contour", String(contours.levels[k]), at);
     }
   });
   // From far off, outlined wells would run together and hide the segments' colours.
-  const style = perPixel > 20 ? { radius: 1.2, stroke: false } : { radius: perPixel > 4 ? 3.5 : 5.5, stroke: true };
+  const style = perPixel > 20 ? { radius: 1.5, stroke: false } : { radius: perPixel > 4 ? 3.5 : 5.5, stroke: true };
   if (groups.wells) groups.wells.eachLayer((layer) => layer.getRadius && layer.getRadius() !== style.radius && layer.setStyle(style));
+}
+
+/** The well or boring of that name, however it is spaced or cased. */
+function findByName(data, text) {
+  const plain = (name) => name.toLowerCase().replace(/[\s_-]/g, "");
+  for (const alike of [(name) => name === text.trim(), (name) => plain(name) === plain(text)]) {
+    for (const group of ["wells", "borings"]) {
+      const k = data[group].names.findIndex(alike);
+      if (k >= 0) return { group, k };
+    }
+  }
+  return null;
 }
 
 function showLevee(data, map, groups, basemap, noBasemap) {
   const line = stationedLine(data.line), drawn = [], byId = (id) => document.getElementById(id);
   const pointer = L.layerGroup().addTo(map), chosen = () => Number(byId("case").value);
   const relabel = () => drawLabels(data, line, map, groups, chosen(), drawn);
-  let place = null;
+  let place = null, markers;
 
   function answer(found) {
     place = found;
@@ -139,20 +102,31 @@ function showLevee(data, map, groups, basemap, noBasemap) {
   }
 
   (navigator.onLine ? basemap : noBasemap).addTo(map);
-  map.invalidateSize().fitBounds(data.focus, { padding: [110, 110], maxZoom: 18.5 });
-  drawShapes(data, groups, chosen());
+  const narrow = innerWidth <= 760;
+  byId("legend").open = !narrow;
+  fillLegend(data.colours);
+  map.invalidateSize().fitBounds(data.extent, { padding: narrow ? [30, 30] : [50, 50], maxZoom: 18.5 });
+  markers = drawShapes(data, line, groups, chosen());
   relabel();
   map.on("moveend overlayadd overlayremove", relabel);
   map.on("preclick click", ({ latlng }) => answer(line.locate(latlng) || "That point is beyond the end of the line, so it has no station."));
   byId("case").addEventListener("change", () => {
-    drawShapes(data, groups, chosen());
+    markers = drawShapes(data, line, groups, chosen());
     relabel();
     if (place) answer(place);
   });
   byId("find").addEventListener("submit", (event) => {
     event.preventDefault();
-    const measure = line.parse(byId("station").value);
-    answer(typeof measure === "string" ? measure : { measure, offset: 0 });
+    const text = byId("station").value, named = findByName(data, text), measure = line.parse(text);
+    if (named) {
+      const marker = markers[named.group][named.k];
+      map.setView(marker.getLatLng(), Math.max(map.getZoom(), 17), { animate: false });
+      marker.openPopup();
+      const found = line.locate(marker.getLatLng());
+      return answer(found ? { ...found, measure: data[named.group].measures[named.k] ?? found.measure } : "It lies beyond the end of the line, so it has no station.");
+    }
+    map.closePopup();
+    answer(typeof measure === "string" ? measure.replace("a station.", "a station, a well or a boring.") : { measure, offset: 0 });
     if (typeof measure === "number") map.setView(line.position(measure), Math.max(map.getZoom(), 16), { animate: false });
   });
   window.levee = { map, line };

@@ -1,33 +1,19 @@
 """``map.html``: one folium page that works offline."""
 
-import base64
 import json
 import re
 from pathlib import Path
 
 import folium
-from xstatic.pkg import leaflet
 
 from geolevee.outputs import palette
 from geolevee.outputs.gis.layers import Layers
 from geolevee.outputs.templating import asset, render
+from geolevee.outputs.web import leaflet
 from geolevee.outputs.web.map_data import map_data
+from geolevee.study.verdict import verdict_of
 
-_TILES = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
-_BASEMAPS = {"Topographic": "World_Topo_Map", "Imagery": "World_Imagery"}
-_SCRIPTS = ("web/map_line.js", "web/map_query.js", "web/map_view.js")
-
-
-def _leaflet() -> tuple[str, str]:
-    folder = Path(leaflet.BASE_DIR)
-
-    def inlined(found: re.Match[str]) -> str:
-        return f"url(data:image/png;base64,{base64.b64encode((folder / found[1]).read_bytes()).decode()})"
-
-    script = re.sub(r"//# sourceMappingURL=\S+", "", (folder / "leaflet.js").read_text(encoding="utf-8"))
-    return script, re.sub(
-        r"url\((images/[\w.-]+)\)", inlined, (folder / "leaflet.css").read_text(encoding="utf-8")
-    )
+_SCRIPTS = ("web/map_line.js", "web/map_base.js", "web/map_query.js", "web/map_view.js")
 
 
 def write_map(layers: Layers, path: Path) -> None:
@@ -36,19 +22,20 @@ def write_map(layers: Layers, path: Path) -> None:
     page.default_js, page.default_css = [], []
     basemaps = [
         folium.TileLayer(
-            _TILES.format(service),
+            about["tiles"],
             name=name,
-            attr="Tiles: Esri and its contributors",
+            attr=about["credit"],
             show=False,
             max_zoom=21,
-            max_native_zoom=18,
+            max_native_zoom=leaflet.FINEST_TILES,
         ).add_to(page)
-        for name, service in _BASEMAPS.items()
+        for name, about in leaflet.BASEMAPS.items()
     ]
     blank = folium.FeatureGroup("No basemap", overlay=False, show=False).add_to(page)
     overlays = {
         "geomorphology": ("Geomorphic units", data["geomorphology"]["shapes"]),
         "failing": ("Failing ground", len(layers.failing_ground)),
+        "noDrill": ("No-drill ranges", len(layers.no_drill)),
         "contours": ("Head contours", len(layers.head_contours)),
         "segments": ("Segments", True),
         "walls": ("Cutoff walls", len(layers.walls)),
@@ -79,7 +66,7 @@ def write_map(layers: Layers, path: Path) -> None:
         re.sub(r"_[0-9a-f]{32}", lambda found: names[found[0]], text) for text in (html, handles)
     )
     # Users' text goes in only now, as folium would read it as a template.
-    script, style = _leaflet()
+    script, style = leaflet.script_and_style()
     head = (
         render("web/map_head.html", project=layers.project)
         + f"<style>{style}</style><script>{script}</script>"
@@ -87,7 +74,10 @@ def write_map(layers: Layers, path: Path) -> None:
     panels = render(
         "web/map_panels.html",
         project=layers.project,
-        verdict=layers.verdict,
+        verdict=verdict_of(layers.package),
+        cases=layers.package.cases,
+        states=[state for state in palette.WELLS if state in set(layers.wells["state"])],
+        names=[*layers.wells["well"], *layers.borings["boring"]],
         palette=palette,
         groups=groups,
         statuses=[
@@ -103,6 +93,14 @@ def write_map(layers: Layers, path: Path) -> None:
     before, _, rest = html.partition("<head>")
     in_head, _, rest = rest.partition("</head>")
     body, _, rest = rest.partition("</body>")
-    parts = [before, "<head>", head, in_head, f"<style>{asset('web/map.css')}</style></head>", body, panels]
+    parts = [
+        before,
+        "<head>",
+        head,
+        in_head,
+        f"<style>{asset('web/map_base.css')}{asset('web/map.css')}</style></head>",
+        body,
+        panels,
+    ]
     whole = "".join([*parts, rest.replace("</html>", ""), ours, "</body></html>\n"])
     path.write_text(whole, encoding="utf-8", newline="\n")
