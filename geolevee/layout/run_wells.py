@@ -33,10 +33,11 @@ class _Course:
         return np.round(self.sign * (self.well_line.distance(measures) - self._zero), 7)
 
     def barred(self, project: Project) -> list[tuple[float, float]]:
-        """No-drill ranges, and leaps of the well line that are long enough to matter."""
-        no_drill = self._from_origin(
-            np.add.outer(np.array(no_drill_ranges(project)), self.turns).reshape(2, -1)
-        )
+        """No-drill ranges, the ground round idle wells, and leaps of the well line that matter."""
+        idle = siting.column([well for well in project.existing_wells if well.efficiency == 0], "measure")
+        around = np.add.outer(np.array([-1, 1]) * project.require_wells().min_spacing, idle)
+        ranges = np.hstack([no_drill_ranges(project), around])
+        no_drill = self._from_origin(np.add.outer(ranges, self.turns).reshape(2, -1))
         leaps = self.sign * (np.array(self.well_line.leaps) - self._zero)
         ends = np.hstack([no_drill, leaps[:, np.ptp(leaps, axis=0) > project.require_wells().min_spacing]])
         starts, ends = join_ranges(ends.min(axis=0), ends.max(axis=0))
@@ -60,6 +61,9 @@ class _Course:
             measure = self.origin + round(along / stake) * stake
         on_end = self.segments[0] if at_end[0] else self.segments[-1] if at_end[1] else -1
         measure = self.line.wrap(round(measure, 7))
+        for start, end in zip(*no_drill_ranges(self.well_line.project), strict=True):
+            if start < measure < end:  # by rounding to a stake
+                measure = float(start if measure - start < end - measure else end)
         return Well(
             min(max(measure, self.line.start), self.line.end),
             reason=reason,

@@ -250,3 +250,18 @@ def test_fast_water_at_the_screen_fails(tmp_path):
 def test_without_wells_in_the_project_it_says_what_to_add(kansas):
     with pytest.raises(InputError, match=r"add \[wells\]"):
         kansas.design(rule=True)
+
+
+def test_the_rule_drills_clear_of_an_abandoned_well(tmp_path):
+    first = build(tmp_path, wells=WELLS).design(rule=True)["station"][3]
+    files = {"old.csv": f"well,station,state\nOLD,{first},plugged\n"}
+    wells = build(tmp_path, wells=WELLS | {"existing": "old.csv"}, files=files).design(rule=True)
+    assert wells["measure"].diff().min() == 10
+
+
+def test_rounding_to_a_stake_on_a_bend_puts_no_well_in_a_no_drill_range(tmp_path):
+    line = 600 * np.exp(1j * np.linspace(0, 2, 60))
+    barred = [f"{start}.4 to {start + 40}.6" for start in range(100, 1100, 90)]
+    wells = build(tmp_path, line=line, wells=WELLS | {"no_drill": barred}).design(rule=True)
+    past = (wells["measure"] - 100.4) % 90
+    assert not past[wells["measure"].between(100, 1041)].between(0.001, 40.199).any()
