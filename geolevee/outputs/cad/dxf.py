@@ -1,166 +1,128 @@
-"""``design.dxf``, in the working system's coordinates and unit."""
+"""``design.dxf``, in the working system's coordinates and unit, heights too."""
 
-import cmath
-import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from ezdxf import colors
-from ezdxf.enums import TextEntityAlignment
-from ezdxf.filemanagement import new
 
-from geolevee.outputs import palette
-from geolevee.outputs.columns import printable, shown
+from geolevee.outputs.cad.margin import draw_margin
+from geolevee.outputs.cad.sheet import Sheet, cad_text, xy
+from geolevee.outputs.cad.symbols import TAGS, add_symbol, define_symbols
+from geolevee.outputs.columns import shown
 from geolevee.outputs.gis.layers import Layers
-from geolevee.stationing import grids
 
-_INSUNITS = {1.0: 6, 0.3048: 2, round(1200 / 3937, 9): 21}  # by metres in the grid's unit
-_TEXT_HEIGHT = 10.0  # feet: 0.1 in at 1 in = 100 ft
-_WELL_TAGS = ("well", "station", "offset", "depth", "screen_length", "flow")
-_COLOURS = {
-    "STATIONS": None,
-    "ALIGNMENT": None,
-    "WELLS": None,
-    "BORINGS": None,
-    "NOTES": None,
-    "WALLS": "#AA4499",
-    "FAILING-GROUND": palette.STATUS["fails"],
-    "HEAD-CONTOURS": palette.CONTOUR,
-    **{
-        f"{line}-{status.upper().replace(' ', '-')}": colour
-        for line in ("SEGMENTS", "TOE")
-        for status, colour in palette.STATUS.items()
-    },
-}
-
-
-class _Sheet:
-    def __init__(self, layers: Layers) -> None:
-        self.layers, self.project, self.line = layers, layers.project, layers.line
-        self.size = self.project.units.feet(_TEXT_HEIGHT) * self.line.scale
-        self.document = new("R2018", units=_INSUNITS.get(round(grids.grid_metres(self.line.crs), 9), 0))
-        self.document.styles.add("GEOLEVEE", font="arial.ttf")
-        self.space = self.document.modelspace()
-
-    def on(self, layer: str) -> dict[str, Any]:
-        if layer not in self.document.layers:
-            entry = self.document.layers.add(layer)
-            if colour := _COLOURS[layer]:
-                entry.rgb = colors.RGB.from_hex(colour)
-        return {"layer": layer}
-
-    def outward(self, text: Any, start: complex, direction: complex) -> None:
-        """Sets text running away from ``start``, and never upside down."""
-        upright = direction.real >= 0
-        text.dxf.rotation = math.degrees(cmath.phase(direction if upright else -direction))
-        text.dxf.height, text.dxf.style = self.size, "GEOLEVEE"
-        text.set_placement(
-            (start.real, start.imag),
-            align=TextEntityAlignment.MIDDLE_LEFT if upright else TextEntityAlignment.MIDDLE_RIGHT,
-        )
-
-    def landward(self, measure: float) -> complex:
-        return (
-            1 + 0j
-            if math.isnan(measure)
-            else complex(-1j * self.project.landside_sign * self.line.frames(measure)[1])
-        )
-
-    def lines(self, layer: str, shapes: Any, **more: float) -> None:
-        for part in shapely.get_parts(shapes):
-            self.space.add_lwpolyline(
-                shapely.get_coordinates(part).tolist(), dxfattribs=self.on(layer) | more
-            )
-
-    def symbols(self, block: str, table: Any, tags: tuple[str, ...], clear: float) -> None:
-        """A block at each point. Its first attribute shows as its label, set ``clear`` text heights away."""
-        symbol = self.document.blocks.new(block)
-        symbol.add_circle((0, 0), 0.6 * self.size)
-        for end in (1, 1j) if block == "RELIEF_WELL" else (1 + 1j,):
-            tip = 0.6 * self.size * end / abs(end)
-            symbol.add_line((-tip.real, -tip.imag), (tip.real, tip.imag))
-        for tag in tags:
-            symbol.add_attdef(tag.upper(), dxfattribs={"height": self.size, "flags": int(tag != tags[0])})
-        layer = self.on("WELLS" if block == "RELIEF_WELL" else "BORINGS")
-        for row in table.to_dict("records"):
-            insert, away = (
-                self.space.add_blockref(block, (row["x"], row["y"]), dxfattribs=layer),
-                self.landward(row["measure"]),
-            )
-            for tag in tags:
-                attribute = insert.add_attrib(
-                    tag.upper(),
-                    _one_line(shown(tag, row[tag])),
-                    dxfattribs=layer | {"flags": int(tag != tags[0])},
-                )
-                self.outward(attribute, complex(row["x"], row["y"]) + clear * self.size * away, away)
-
-
-def _one_line(text: str) -> str:
-    return " ".join(printable(text).split()).replace("^", "^ ").replace("%%", "%%%%%%")
+_LABELS_APART, _MOST_LABELS = 90, 400  # text heights along a contour; labels on one
+_REACHES = (1.6, 7.0, 13.0, 19.0, 25.0)  # text heights from a symbol to its name
+_TURNS = (1, 1j**0.6, 1j**-0.6, -1)  # from landward
 
 
 def write_dxf(layers: Layers, path: Path) -> None:
-    sheet, project = _Sheet(layers), layers.project
-    contours = layers.head_contours[layers.head_contours["case"] == project.design_cases[0].name]
+    sheet = Sheet(layers)
+    contours = layers.head_contours[layers.head_contours["case"] == layers.package.cases[0].name]
     for level, shape in zip(contours["head_elevation"], contours.geometry, strict=True):
-        sheet.lines("HEAD-CONTOURS", shape, elevation=level)
-    for status, rows in layers.segments[layers.segments["governs"]].groupby("status"):
-        sheet.lines(
-            f"SEGMENTS-{status.upper().replace(' ', '-')}", rows.geometry, const_width=0.6 * sheet.size
-        )
-    toe = layers.toe[layers.toe["case"].isin([case.name for case in project.design_cases])]
-    if len(toe):
-        worst = (
-            toe.assign(order=toe["status"].map({"fails": 0, "no data": 1}))
-            .sort_values("order")
-            .drop_duplicates("from_measure")
-        )
-        for status, rows in worst.groupby("status"):
-            sheet.lines(f"TOE-{status.upper().replace(' ', '-')}", rows.geometry)
-    failing = layers.failing_ground.geometry[layers.failing_ground["design_case"]].to_numpy()
-    sheet.lines("FAILING-GROUND", shapely.get_rings(shapely.get_parts(failing)))
+        sheet.lines("HEAD-CONTOURS", shape, elevation=level * sheet.line.scale)
+    _results(sheet)
+    for layer, areas in (
+        ("NO-DRILL", layers.no_drill),
+        ("FAILING-GROUND", _in_design(layers.failing_ground)),
+    ):
+        sheet.lines(layer, shapely.get_rings(shapely.get_parts(areas.geometry.to_numpy())))
     sheet.lines("WALLS", layers.walls.geometry)
     chain = sheet.line.chain
     vertices = np.column_stack([chain.points.real, chain.points.imag, np.append(np.tan(chain.turns / 4), 0)])
     sheet.space.add_lwpolyline(vertices.tolist(), format="xyb", dxfattribs=sheet.on("ALIGNMENT"))
+    _symbols(sheet)
     _stations(sheet)
-    sheet.symbols("RELIEF_WELL", layers.wells, _WELL_TAGS, 1.2)
-    sheet.symbols("BORING", layers.borings, ("boring", "station", "offset"), 3.5)
-    left, bottom, right, top = layers.alignment.total_bounds
-    notes = [project.name, f"{sheet.line.crs.name}; stations in {project.units.length}"]
-    notes += [f"Verdict: {layers.verdict.status}. See the report for what it leans on."]
-    notes += [f"Centerline: {project.alignment_note}"] if project.alignment_note else []
-    for number, note in enumerate(notes):
-        text = sheet.space.add_text(_one_line(note), dxfattribs=sheet.on("NOTES"))
-        sheet.outward(text, complex(left, bottom - sheet.size * (20 + 2 * number)), 1)
+    _label_contours(sheet, contours)
+    drawn = [layers.alignment, contours, layers.wells, layers.borings, _in_design(layers.failing_ground)]
+    left, bottom, right, top = shapely.total_bounds(
+        np.concatenate([one.geometry.to_numpy() for one in drawn])
+    )
+    far_corner = draw_margin(sheet, complex(right + 30 * sheet.size, top))
+    right, bottom = far_corner.real, min(bottom, far_corner.imag)
     sheet.document.set_modelspace_vport(
-        1.3 * max(top - bottom, (right - left) / 1.5), ((left + right) / 2, (bottom + top) / 2)
+        1.1 * max(top - bottom, (right - left) / 1.5), ((left + right) / 2, (bottom + top) / 2)
     )
     sheet.document.saveas(path)
 
 
-def _stations(sheet: _Sheet) -> None:
-    """Ticks across the line, labelled on the riverside, where there are no wells."""
-    line, stations = sheet.project.stationing, sheet.layers.stations
-    special = np.concatenate([[line.start], [] if line.closed else [line.end], line.equation_measures])
-    for row in stations.itertuples():
-        point, away = complex(row.x, row.y), -sheet.landward(row.measure)
-        first, last = point - sheet.size * away, point + sheet.size * away
-        sheet.space.add_line(
-            (first.real, first.imag), (last.real, last.imag), dxfattribs=sheet.on("STATIONS")
+def _in_design(layer: Any) -> Any:
+    return layer[layer["design_case"].astype(bool)] if len(layer) else layer
+
+
+def _results(sheet: Sheet) -> None:
+    layers = sheet.layers
+    for status, rows in layers.segments[layers.segments["governs"]].groupby("status"):
+        sheet.lines(
+            f"SEGMENTS-{status.upper().replace(' ', '-')}", rows.geometry, const_width=0.6 * sheet.size
         )
-        gaps = np.abs(special - row.measure) * sheet.line.scale
-        if gaps.min() == 0 or (gaps.min() > 1.5 * sheet.size and row.measure != line.end):
-            label = (
-                f"{line.label(row.measure, back=True)} Bk = {row.station} Ah"
-                if row.measure in line.equation_measures
-                else row.station
+    if len(toe := _in_design(layers.toe)):
+        order = toe["status"].map({"fails": 0, "no data": 1})
+        worst = toe.assign(order=order).sort_values("order").drop_duplicates("from_measure")
+        for status, rows in worst.groupby("status"):
+            sheet.lines(f"TOE-{status.upper().replace(' ', '-')}", rows.geometry)
+
+
+def _symbols(sheet: Sheet) -> None:
+    """A block at each well and boring. Its name is turned, or set further out, until it is clear."""
+    define_symbols(sheet)
+    rows = [(row["state"], row) for row in sheet.layers.wells.to_dict("records")]
+    rows += [("boring", row) for row in sheet.layers.borings.to_dict("records")]
+    for _, row in rows:
+        sheet.claim(complex(row["x"] - 0.6 * sheet.size, row["y"]), 1, 1.3, always=True)
+    for kind, row in rows:
+        point, away = complex(row["x"], row["y"]), sheet.landward(row["measure"])
+        insert = add_symbol(sheet, kind, point)
+        tags = TAGS[insert.dxf.name]
+        trials = [
+            (point + reach * sheet.size * away * turn, away * turn) for reach in _REACHES for turn in _TURNS
+        ]
+        start, away = next((one for one in trials if sheet.claim(*one, len(row[tags[0]]))), trials[0])
+        if abs(start - point) > 1.01 * _REACHES[0] * sheet.size:
+            sheet.polyline(insert.dxf.layer, [point + sheet.size * away, start - 0.3 * sheet.size * away])
+        for tag in tags:
+            look = {"layer": insert.dxf.layer, "flags": int(tag != tags[0])}
+            sheet.set_out(
+                insert.add_attrib(tag.upper(), cad_text(shown(tag, row[tag])), dxfattribs=look), start, away
             )
-            sheet.outward(
-                sheet.space.add_text(label, dxfattribs=sheet.on("STATIONS")),
-                point + 2.5 * sheet.size * away,
-                away,
+
+
+def _stations(sheet: Sheet) -> None:
+    """Ticks across the line, labelled on the riverside, where there are no wells; the ends first."""
+    line, stations = sheet.project.stationing, sheet.layers.stations
+    special = stations["measure"].isin(
+        [line.start, *([] if line.closed else [line.end]), *line.equation_measures]
+    )
+    for row in stations.iloc[np.argsort(~special.to_numpy(), kind="stable")].itertuples():
+        point, away = complex(row.x, row.y), -sheet.landward(row.measure)
+        first, last = (xy(point + side * sheet.size * away) for side in (-1, 1))
+        sheet.space.add_line(first, last, dxfattribs=sheet.on("STATIONS"))
+        label, start = row.station, point + 2.5 * sheet.size * away
+        if row.measure in line.equation_measures:
+            label = f"{line.label(row.measure, back=True)} Bk = {label} Ah"
+        if sheet.claim(start, away, len(label)):
+            sheet.write("STATIONS", label, start, away)
+
+
+def _label_contours(sheet: Sheet, contours: Any) -> None:
+    """Along each line, just above it. Where the grid's unit is not the project's, a label gives both."""
+    scale, own = sheet.line.scale, sheet.project.units.length
+    for number, (level, shape) in enumerate(zip(contours["head_elevation"], contours.geometry, strict=True)):
+        text = f"{level:g}"
+        if abs(scale - 1) > 0.01:
+            text = f"{level * scale:.2f} {'m' if own == 'ft' else 'ft'} ({text} {own})"
+        length = len(text) * sheet.size
+        for part in (part for part in shapely.get_parts(shape) if part.length > 3 * length):
+            count = int(np.clip(part.length / (_LABELS_APART * sheet.size), 1, _MOST_LABELS))
+            places = (np.arange(count) + 0.2 + 0.6 * (number * 0.382 % 1)) * (part.length - length) / count
+            starts, ends = (
+                shapely.get_coordinates(shapely.line_interpolate_point(part, places + ahead)) @ (1, 1j)
+                for ahead in (0, length)
             )
+            for start, end in zip(starts, ends, strict=True):
+                if abs(end - start) > 0.9 * length:  # not round a tight turn
+                    start, end = sorted((start, end), key=lambda point: point.real)
+                    along = (end - start) / abs(end - start)
+                    if sheet.claim(above := start + 0.8j * along * sheet.size, along, len(text)):
+                        sheet.write("HEAD-CONTOUR-LABELS", text, above, along)

@@ -42,6 +42,7 @@ def write_landxml(layers: Layers, path: Path) -> None:
         "cad/landxml.xml",
         project=layers.project,
         version=__version__,
+        stamp=layers.verdict.stamp,
         now=datetime.now(),
         elements=elements,
         scale=line.scale,

@@ -10,12 +10,12 @@
     {% endif %}
   </Units>
   <CoordinateSystem name="{{ system }}"{% if code %} epsgCode="{{ code }}"{% endif %}/>
-  <Project name="{{ project.name }}"/>
+  <Project name="{{ project.name }}" desc="{{ stamp }}"/>
   <Application name="geolevee" version="{{ version }}"/>
   {% if wells %}
-  <CgPoints name="Relief wells">
+  <CgPoints name="Relief wells" desc="{{ stamp }}">
     {% for well in wells %}
-    <CgPoint name="{{ well.well }}" code="RW" desc="{{ well.station }}">{{ number(well.y) }} {{ number(well.x) }} {{ number(well.ground_elevation * scale) }}</CgPoint>
+    <CgPoint name="{{ well.well }}" code="RW{{ "" if well.state == "new" else "-" ~ well.state | upper }}" desc="{{ well.station }}">{{ number(well.y) }} {{ number(well.x) }} {{ number(well.ground_elevation * scale) }}</CgPoint>
     {% endfor %}
   </CgPoints>
   {% endif %}

@@ -15,9 +15,13 @@ from geolevee.outputs.templating import render
 _SHARED = {
     "alignment": ("name", ["from_station", "to_station", "source"]),
     "segments": ("from_station", ["case", "to_station", "fs", "gradient", "status", "reason"]),
-    "wells": ("well", ["station", "offset", "depth", "screen_length", "flow", "reason"]),
+    "wells": ("well", ["state", "station", "offset", "depth", "screen_length", "flow", "reason"]),
     "borings": ("boring", ["station", "offset", "log"]),
+    "no_drill": ("from_station", ["to_station"]),
 }
+
+
+_STYLED_BY = {"segments": "status", "wells": "state"}
 
 
 def _in_lon_lat(layers: Layers, layer: Any) -> Any:
@@ -38,7 +42,11 @@ def write_geojson(layers: Layers, path: Path) -> None:
                 {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(shape)}
             )
     path.write_text(
-        json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False), encoding="utf-8"
+        json.dumps(
+            {"type": "FeatureCollection", "description": layers.verdict.stamp, "features": features},
+            allow_nan=False,
+        ),
+        encoding="utf-8",
     )
 
 
@@ -47,10 +55,12 @@ def write_kml(layers: Layers, path: Path) -> None:
     for name, (title, fields) in _SHARED.items():
         layer = getattr(layers, name)
         layer = layer[layer["governs"]] if name == "segments" else layer
+        if name == "no_drill":  # as outlines
+            layer = layer.set_geometry(layer.boundary).explode()
         folders[name] = [
             {
                 "name": record[title],
-                "style": record["status"].replace(" ", "-") if name == "segments" else name,
+                "style": record[_STYLED_BY[name]].replace(" ", "-") if name in _STYLED_BY else name,
                 "fields": {
                     heading(field, layers.project.units): shown(field, record[field]) for field in fields
                 },
@@ -59,10 +69,17 @@ def write_kml(layers: Layers, path: Path) -> None:
             for record, shape in zip(layer.to_dict("records"), _in_lon_lat(layers, layer), strict=True)
         ]
     colours = {status.replace(" ", "-"): colour for status, colour in palette.STATUS.items()}
-    colours |= {"alignment": palette.INK, "wells": palette.WELLS["new"], "borings": "#FFFFFF"}
+    colours |= {"alignment": palette.INK, "borings": "#FFFFFF", "no_drill": palette.NO_DRILL} | palette.WELLS
     styles = {
         name: f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}".lower() for name, colour in colours.items()
     }  # KML's order is ABGR
     path.write_text(
-        render("gis/design.kml", name=layers.project.name, styles=styles, folders=folders), encoding="utf-8"
+        render(
+            "gis/design.kml",
+            name=layers.project.name,
+            stamp=layers.verdict.stamp,
+            styles=styles,
+            folders=folders,
+        ),
+        encoding="utf-8",
     )
