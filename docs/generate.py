@@ -34,6 +34,7 @@ SECTIONS = {
     "[uncertainty]": settings.ReliabilitySettings,
     "Each spread in [uncertainty]": settings.Spread,
     "Each of [soils]": settings.Soil,
+    "[report]": settings.ReportSettings,
     "[spt]": settings.SptSettings,
     "[bearing]": settings.BearingSettings,
     "[piles]": settings.PileSettings,

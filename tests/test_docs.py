@@ -10,6 +10,8 @@ import shapely
 from docs.blocks import DOCS, with_block
 from docs.generate import reference_blocks
 from geolevee.cli.main import main
+from geolevee.editor import server
+from geolevee.editor.rows import as_wells
 from tests.builders import ROOT, build, save_layer
 
 BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w+)\n(.*?)```", re.DOTALL)
@@ -19,10 +21,16 @@ def blocks(page):
     return BLOCK.findall((DOCS / page).read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "commands.md", "python.md"])
+def save_as_the_page_would(session, *_):
+    opened = session.opening(with_wells=True)
+    session.save(as_wells(session.project, opened["wells"]), opened["revision"])
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "commands.md", "layout.md", "python.md"])
 def test_a_page_runs_from_top_to_bottom(page, cli, loaded_once, tmp_path, monkeypatch):
     """A line shown after a command must be in its output; `...` ends what is shown of it."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(server, "serve", save_as_the_page_would)
     names = {}
     for file, language, text in blocks(page):
         if file:

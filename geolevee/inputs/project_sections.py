@@ -133,6 +133,10 @@ def _slope(reader: Reader, project: Project, document: Document) -> None:
     project.slope = reader.settings(settings.SlopeSettings, document["slope"], reader.at("slope"))
 
 
+def _report(reader: Reader, project: Project, document: Document) -> None:
+    project.report = reader.settings(settings.ReportSettings, document["report"], reader.at("report"))
+
+
 READERS: dict[str, Callable[[Reader, Project, Document], None]] = {
     "wells": _wells,
     "borings": _borings,
@@ -143,4 +147,5 @@ READERS: dict[str, Callable[[Reader, Project, Document], None]] = {
     "bearing": _bearing,
     "piles": _piles,
     "slope": _slope,
+    "report": _report,
 }

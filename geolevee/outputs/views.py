@@ -1,9 +1,15 @@
 """Which columns of each result fit on a screen or a page. CSV, JSON and the workbook have them all."""
 
+from collections.abc import Sequence
+
+import numpy as np
 import pandas as pd
 
+from geolevee.arrays import Ints
 from geolevee.outputs.columns import shown
+from geolevee.project.model import Case
 
+_ALIKE = 0.05  # of the FS
 _SPAN = "from_station to_station"
 _VIEWS = {
     "evaluate": (
@@ -18,8 +24,11 @@ _VIEWS = {
     ),
     "compare wells": "change "
     + " ".join(f"{name}_{side}" for name in ("well", "station", "depth", "plan_view_flow") for side in "ab"),
+    "schedule": "well state station offset x y depth screen_length flow cost",
+    "reasons": "well station spacing reason",
     "screens": (
-        "well station screen_top_elevation screen_bottom_elevation flow plan_view_flow entrance_velocity "
+        "well station outlet_elevation screen_top_elevation screen_bottom_elevation flow plan_view_flow "
+        "entrance_velocity "
         "entrance_status"
     ),
     "check": (
@@ -70,14 +79,58 @@ def brief(table: pd.DataFrame, view: str) -> pd.DataFrame:
     ]
 
 
-def cases_side_by_side(evaluation: pd.DataFrame) -> pd.DataFrame:
-    """A row for each segment: its FS in every case, then the design case that governs."""
+def governing_first(table: pd.DataFrame, cases: Sequence[Case]) -> pd.DataFrame:
+    """``cases`` are in that order already."""
+    if "case" not in table:
+        return table
+    rank = table["case"].map({case.name: number for number, case in enumerate(cases)})
+    return table.iloc[np.argsort(rank.to_numpy(), kind="stable")]
+
+
+def cases_side_by_side(evaluation: pd.DataFrame, cases: Sequence[Case], merged: bool) -> pd.DataFrame:
+    """A row for each segment: its FS in every case, then the design case that governs.
+
+    With ``merged``, neighbours with the same statuses and nearly the same FS are one row, with their least.
+    """
     table = evaluation[evaluation["governs"]].sort_values("from_measure")
-    by_case = {
-        f"FS, {case}{'' if rows['design_case'].iloc[0] else ' (informative)'}".replace("_", " "): [
+    by_case = {case: evaluation[evaluation["case"] == case.name] for case in cases}
+    statuses = zip(table["case"], *(rows["status"] for rows in by_case.values()), strict=True)
+    firsts = _firsts_of_like(list(statuses), table["fs"].tolist()) if merged else np.arange(len(table))
+    lasts = np.append(firsts[1:], len(table)) - 1
+    figures = {
+        f"FS, {case.name}{'' if case.design else ' (informative)'}".replace("_", " "): [
             status if fs != fs else shown("fs", fs) + " fails" * (status == "fails")
-            for fs, status in zip(rows["fs"], rows["status"], strict=True)
+            for fs, status in zip(
+                np.fmin.reduceat(rows["fs"].to_numpy(), firsts), rows["status"].iloc[firsts], strict=True
+            )
         ]
-        for case, rows in evaluation.groupby("case", sort=False)
+        for case, rows in by_case.items()
     }
-    return table[_SPAN.split()].assign(**by_case, governing_case=table["case"], status=table["status"])
+    first = table.iloc[firsts]
+    return first[["from_station"]].assign(
+        to_station=table["to_station"].to_numpy()[lasts],
+        **({"segments": lasts - firsts + 1} if len(firsts) < len(table) else {}),
+        **figures,
+        governing_case=first["case"],
+        status=first["status"],
+    )
+
+
+def _firsts_of_like(kinds: Sequence[object], fs: Sequence[float]) -> Ints:
+    firsts = [0]
+    for k in range(1, len(kinds)):
+        if kinds[k] != kinds[firsts[-1]] or abs(fs[k] - fs[firsts[-1]]) > _ALIKE * fs[firsts[-1]]:
+            firsts.append(k)
+    return np.array(firsts)
+
+
+def worst_rows(table: pd.DataFrame, most: int, by: str, rising: bool = True) -> pd.DataFrame:
+    """Failures, then missing data, then the lowest of ``by``, or with ``rising`` off the highest.
+
+    Each place comes once, in its worst case.
+    """
+    status = table["status"] if "status" in table else pd.Series(index=table.index, dtype=object)
+    rank = status.map({"fails": 0, "no data": 1}).fillna(2).to_numpy(dtype=float)
+    table = table.iloc[np.lexsort((table[by].to_numpy(dtype=float) * (1 if rising else -1), rank))]
+    place = next(name for name in ("well", "boring", "landward_station", "from_station") if name in table)
+    return table[~table[place].duplicated() | table[place].isna()].iloc[:most]

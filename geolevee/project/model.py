@@ -163,6 +163,7 @@ class Project:
     piles: settings.PileSettings | None = None
     pile_schedule: Any = None
     slope: settings.SlopeSettings | None = None
+    report: settings.ReportSettings | None = None
 
     @property
     def input_files(self) -> list[Path]:

@@ -269,6 +269,13 @@ class PileSettings:
 
 
 @dataclass(frozen=True)
+class ReportSettings:
+    number: str | None = key("text", "The job or calculation number, for the title block")
+    prepared_by: str | None = key("text", "Left blank, to be filled in by hand, if not given")
+    checked_by: str | None = key("text", "The same. A signature and its date are always left blank")
+
+
+@dataclass(frozen=True)
 class SlopeSettings:
     stations: list[float] | None = key(
         "station", "Sections to analyse in `run`, and in `slope` by default", many=True

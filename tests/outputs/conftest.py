@@ -20,7 +20,7 @@ def awkward(tmp_path_factory):
     }
     files = {
         "l.xml": CURVED,
-        "old.csv": "well,station\n=2+2,15+00\n",
+        "old.csv": 'well,station,state\n=2+2,15+00,\n"Two\nlines, A",15+20,abandoned\n',
         "b.csv": f'boring,station,offset\n"{HOSTILE}",1+00,20 R\n',
     }
     levee = build(
@@ -31,7 +31,8 @@ def awkward(tmp_path_factory):
         tables=tables,
         files=files,
         cases={"low": {"water_offset": -4}, HOSTILE: {}},
-        wells=WELLS | {"existing": "old.csv"},
+        wells=WELLS | {"existing": "old.csv", "no_drill": ["16+00 to 16+30"]},
+        report={"prepared_by": HOSTILE},
         borings={"locations": "b.csv"},
     )
     levee.run(folder / "out")

@@ -13,10 +13,12 @@ import numpy as np
 import openpyxl
 import pytest
 import shapely
+from shapely import affinity
 
+import geolevee
 from geolevee import InputError
 from geolevee.outputs import deliverables
-from tests.builders import WELLS, build
+from tests.builders import ROOT, WELLS, build
 
 VALIDATOR = ["/usr/bin/python3", "-m", "osgeo_utils.samples.validate_gpkg"]
 
@@ -110,7 +112,10 @@ def test_exported_wells_read_back(awkward, tmp_path):
     levee = awkward[0]
     rows = list(csv.reader(levee.export(tmp_path / "w.csv").read_text().splitlines()))
     assert np.array([(row[2], row[1]) for row in rows], dtype=float) == coordinates(levee.design())
-    assert "'=2+2 15+00" in [row[4] for row in rows]
+    stamp = f"{levee.stamp().split(' (')[0]} {levee.verdict()['status'][0]}"
+    assert {f"'=2+2 15+00 existing {stamp}", f"Two lines A 15+20 abandoned {stamp}"} < {
+        row[4] for row in rows
+    }
     points = ElementTree.parse(levee.export(tmp_path / "w.xml")).findall(".//{*}CgPoint")
     assert np.array([point.text.split()[1::-1] for point in points], dtype=float) == coordinates(
         levee.design()
@@ -141,6 +146,60 @@ def test_the_workbook_has_units_numbers_and_no_formula(awkward, feather_package)
 
 def test_csv_output_keeps_a_formula_as_text(awkward, cli):
     assert ",'=1+1," in cli("evaluate", awkward[1].parent, "--format", "csv").stdout
+
+
+@pytest.mark.parametrize(
+    "name", ["design.dxf", "design.gpkg", "map.html", "report.html", "a.kml", "a.xml", "a.geojson", "a.svg"]
+)
+def test_each_output_says_which_layout_it_holds_and_its_verdict(awkward, tmp_path, name):
+    levee, folder = awkward
+    text = (levee.export(tmp_path / name) if name.startswith("a.") else folder / name).read_bytes()
+    assert levee.stamp().split(". Verdict")[0].encode() in text
+    assert "1 existing, 1 abandoned" in levee.stamp()
+    assert levee.verdict()["status"][0].encode() in text
+
+
+def test_the_drawing_has_its_margin_and_no_label_on_another(awkward):
+    levee, folder = awkward
+    space = ezdxf.readfile(folder / "design.dxf").modelspace()
+    layers = {entity.dxf.layer for entity in space}
+    assert {"LEGEND", "NORTH-ARROW", "SCALE-BAR", "NO-DRILL", "WELLS-EXISTING", "WELLS-ABANDONED"} <= layers
+    assert set(levee.design()["station"]) <= {
+        text.dxf.text for text in space.query('TEXT[layer=="WELL-TABLE"]')
+    }
+    boxes = []
+    for text in [*space.query("TEXT"), *(block.attribs[0] for block in space.query("INSERT"))]:
+        width, half = (
+            0.7 * text.dxf.height * len(text.dxf.text) * (-1 if text.dxf.halign else 1),
+            text.dxf.height / 2,
+        )
+        box = affinity.rotate(shapely.box(0, -half, width, half), text.dxf.rotation, origin=(0, 0))
+        boxes.append(affinity.translate(box, *text.dxf.align_point.vec2))
+    one, other = shapely.STRtree(boxes).query(boxes, "intersects")
+    assert (one == other).all()
+
+
+def test_contours_stand_and_are_labelled_in_the_grids_unit(tmp_path):
+    levee = geolevee.load(ROOT / "tests" / "layout" / "cases" / "dxf-contour-z")
+    space = ezdxf.readfile(levee.export(tmp_path / "a.dxf", rule=True)).modelspace()
+    feet = {round(line.dxf.elevation / 0.3048, 6) for line in space.query('*[layer=="HEAD-CONTOURS"]')}
+    assert {48, 50, 52} <= feet <= set(range(44, 61))
+    assert "15.24 m (50 ft)" in {text.dxf.text for text in space.query('*[layer=="HEAD-CONTOUR-LABELS"]')}
+
+
+def test_the_workbook_has_stations_as_numbers_filters_and_prints_and_reads_back(awkward, feather_package):
+    sheet = openpyxl.load_workbook(feather_package / "design.xlsx")["Schedule"]
+    assert (sheet["B2"].value, sheet["B2"].number_format) == (54635, "0\\+00")
+    assert (sheet.auto_filter.ref[-2:], sheet.print_title_rows, sheet.page_setup.orientation) == (
+        "14",
+        "$1:$1",
+        "landscape",
+    )
+    assert "Verdict: meets" in sheet.oddFooter.left.text
+    levee, folder = awkward
+    assert openpyxl.load_workbook(folder / "design.xlsx")["Segments"]["A2"].value.startswith("</script>")
+    for name in ("design.xlsx#Schedule", "design.gpkg#wells"):
+        assert levee.layout_note(wells=folder / name).split("Layout ")[1][:6] == levee.stamp().split()[1]
 
 
 @pytest.fixture

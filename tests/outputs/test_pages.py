@@ -2,9 +2,13 @@ import hashlib
 import html
 import math
 import re
+from datetime import date
 
 import pytest
 
+import geolevee
+from geolevee.outputs.figures import canvas
+from geolevee.outputs.report import inputs
 from tests.browser import BROWSER, opened
 from tests.builders import DATA, WELLS, build
 
@@ -185,3 +189,53 @@ def test_the_map_fits_a_phone_and_tells_its_wells_apart(awkward):
         assert page.text_content("#case option").startswith("</script>")  # the higher flood
         assert noise == []
     assert "basemap.nationalmap.gov" in (awkward[1] / "map.html").read_text(encoding="utf-8")
+
+
+@needs_browser
+def test_the_reports_first_page_stands_alone_and_its_links_lead_somewhere(feather_package):
+    with opened(feather_package / "report.html") as (page, _):
+        first = page.text_content(".first-page")
+        for text in (
+            "Prepared by",
+            "Checked by",
+            "Fingerprint",
+            str(date.today().year),
+            "13new wells",
+            "Appendix B",
+        ):
+            assert text in first
+        assert page.evaluate("[...document.links].every((link) => document.querySelector(link.hash))")
+        assert page.locator('.sheet:has(img[alt="Plan"] + img[alt="Profile"])').count() == 2
+        assert page.locator('img[alt="Well details"]').count() == 1
+
+
+def test_the_report_works_the_wells_as_scheduled_and_merges_like_segments(tmp_path):
+    ground = {"g.csv": "from,to,blanket_thickness\n0,400,40\n400,800,40.2\n800,1200,12\n1200,2000,40\n"}
+    files = {"w.csv": "well,station,depth,efficiency\nA,900,45,\nB,973,50,0.8\n"}
+    options = {"tables": ground, "files": files, "wells": WELLS | {"layout": "w.csv"}}
+    page = build(tmp_path, **options).export(tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "An endless line of wells 45 ft deep, a = 73 ft" in page
+    assert "clogging" in page
+    assert re.search(r">0\+00</td><td[^>]*>8\+00</td><td[^>]*>2</td>", page)
+    assert "<h3>0+00 to 4+00, 12+00 to 20+00, default" in page
+
+    def fingerprint(**changes):
+        return inputs.fingerprint(geolevee.load(tmp_path, changes)._project)
+
+    before = fingerprint()
+    assert before in page
+    assert fingerprint(water_offset=1) != before
+    (tmp_path / "w.csv").write_text(files["w.csv"].replace("973", "974"))
+    assert fingerprint() != before
+
+
+def test_a_label_that_would_touch_an_earlier_one_is_left_out(tmp_path):
+    def draw():
+        figure = canvas.sheet(2)
+        axes = figure.subplots()
+        for x, text in ((0.5, "first"), (0.51, "second"), (0.8, "third")):
+            axes.annotate(text, (x, 0.5), (0, 5), textcoords="offset points")
+        return figure
+
+    canvas.save(draw, "", tmp_path / "a.svg")
+    assert re.findall("first|second|third", (tmp_path / "a.svg").read_text()) == ["first", "third"]

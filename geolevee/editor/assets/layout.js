@@ -72,7 +72,13 @@ function sitingRules(ground, line) {
     return onLine ? at(measure) : at(measure, Math.max(distance, figure("toe", measure)));
   }
 
-  const aquiferBase = (measure) => figure("ground", measure) - figure("base", measure);
+  /** On a step in the ground, a well takes the side with the thicker aquifer. */
+  function atWell(name, measure, of = design) {
+    const thickness = (place) => figure("top", place, of) - figure("base", place, of) || 0, behind = measure - 1e-6;
+    return figure(name, thickness(behind) > thickness(measure) + 1e-3 ? behind : measure, of);
+  }
+
+  const aquiferBase = (measure) => atWell("ground", measure) - atWell("base", measure);
 
   /** Its name has not been used in this sitting, so no name comes to mean another well. */
   function newWell(place, history) {
@@ -93,7 +99,7 @@ function sitingRules(ground, line) {
     return inOrder(wells).map((well) => (well.state === "new" ? { ...well, name: next() } : well));
   }
 
-  return { figure, barring, at, snapped, free, slid, aquiferBase, newWell, renumbered };
+  return { figure, atWell, barring, at, snapped, free, slid, aquiferBase, newWell, renumbered };
 }
 
 const movedTo = (well, place) => (place.measure === well.measure && place.offset === well.offset ? well : { ...well, ...place, reason: well.state === "new" ? "placed by hand" : well.reason });

@@ -95,7 +95,8 @@ class Panel {
     byId("depth-title").textContent = `Depth (${ground.unit})`;
     byId("wells").querySelector("thead").replaceChildren(...table([["Well", "Station", `Depth ${ground.unit}`, ground.flowUnit]]).children);
     const swatch = (colour) => Object.assign(element("i", "■"), { style: `color: ${colour}` });
-    byId("units").replaceChildren(...ground.geomorphology.colours.slice(0, 12).flatMap(([unit, colour]) => [swatch(colour), unit]));
+    const walls = [...new Set(ground.walls.kinds)].flatMap((kind) => [element("i", kind === "hanging" ? "╍" : "━"), `${kind} wall`]);
+    byId("units").replaceChildren(...walls, ...ground.geomorphology.colours.slice(0, 12).flatMap(([unit, colour]) => [swatch(colour), unit]));
     fillLegend(ground.colours);
   }
 
@@ -183,7 +184,7 @@ class Panel {
       if (field === document.activeElement && field.wellId === well.id && name !== "state") continue;
       Object.assign(field, { value, wellId: well.id, disabled: well.state !== "new" && ["name", "station", "offset", "depth"].includes(name) }).classList.remove("wrong");
     }
-    const flow = picture?.flows?.[inOrder(editor.wells).indexOf(well)], base = rules.aquiferBase(well.measure), top = rules.figure("ground", well.measure) - rules.figure("top", well.measure);
+    const flow = picture?.flows?.[inOrder(editor.wells).indexOf(well)], base = rules.aquiferBase(well.measure), top = rules.atWell("ground", well.measure) - rules.atWell("top", well.measure);
     const barred = well.state === "new" && rules.barring(well.measure);
     byId("well-about").replaceChildren(
       Number.isFinite(flow) ? `${whole(flow)} ${ground.flowUnit}. ` : `… ${ground.flowUnit}. `,

@@ -117,7 +117,7 @@ class Strip {
     }
     const wells = editor.wells.filter(near), thin = wells.length > this.width / 12;
     for (const well of wells) {
-      const figure = (name) => rules.figure(name, well.measure, this.of), x = this.x(well.measure), head = figure("ground"), reach = head - figure("base");
+      const figure = (name) => rules.atWell(name, well.measure, this.of), x = this.x(well.measure), head = figure("ground"), reach = head - figure("base");
       const depth = well.depth ?? reach, line = (from, to) => [[x, y(head - from)], [x, y(head - to)]];
       const screen = [well.screen_top ?? head - figure("top") + ground.screenMargins[0], well.screen_bottom ?? Math.min(depth, reach) - ground.screenMargins[1]];
       const idle = well.state === "abandoned" || well.id === editor.view.out, colour = idle ? "#aaa" : well.state === "new" ? ground.colours.meets : ground.colours.existing;

@@ -11,7 +11,9 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation, Text
 
 from geolevee.outputs.columns import printable
 from geolevee.outputs.gis.geometry import tick_step
@@ -48,10 +50,35 @@ def _styled() -> Iterator[None]:
         yield
 
 
+def _decluttered(figure: Figure) -> Figure:
+    """Leaves out each label that would touch an earlier one, or the edge of the sheet."""
+    renderer = FigureCanvasAgg(figure).get_renderer()  # type: ignore[no-untyped-call]
+    labels = [(axes, list(axes.texts)) for axes in figure.axes]
+    for text in (text for _, texts in labels for text in texts):
+        text.set_in_layout(False)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine("none")
+    taken: list[Any] = []
+    for axes, texts in labels:
+        axes.apply_aspect()
+        for text in (text for text in texts if text.get_text()):
+            if isinstance(text, Annotation):
+                text.update_positions(renderer)
+            box = Text.get_window_extent(text, renderer)  # without any arrow
+            if box.padded(0.5).count_overlaps(taken) or not all(
+                map(figure.bbox.contains, box.intervalx, box.intervaly)
+            ):
+                text.remove()
+            else:
+                taken.append(box)
+    return figure
+
+
 def save(draw: Drawing, stamp: str, path: Path) -> None:
     """``stamp`` goes under the drawing, as a picture is passed round on its own."""
     with _styled():
-        figure = draw()
+        figure = _decluttered(draw())
         text = textwrap.fill(printable(stamp), 170)
         figure.text(0.005, 0, text, va="top", fontsize=7.5, color="#555555")
         figure.savefig(path, dpi=150, bbox_inches="tight")
@@ -61,7 +88,7 @@ def as_image_source(draw: Drawing) -> str:
     """An SVG as a data address, so that the report holds its own pictures."""
     buffer = io.StringIO()
     with _styled():
-        draw().savefig(buffer, format="svg", metadata={"Date": None})
+        _decluttered(draw()).savefig(buffer, format="svg", metadata={"Date": None})
     return "data:image/svg+xml;base64," + base64.b64encode(printable(buffer.getvalue()).encode()).decode()
 
 

@@ -56,9 +56,9 @@ def draw_spacing(study: Study) -> Figure:
     return figure
 
 
-def draw_fragility(project: Project, risk: Risk) -> Figure:
+def draw_fragility(case: str, project: Project, risk: Risk) -> Figure:
     """The segments likeliest to fail. Cases that differ only in the flood share a curve."""
-    curves = risk.fragility[risk.fragility["case"] == project.design_cases[0].name]
+    curves = risk.fragility[risk.fragility["case"] == case]
     likeliest = (
         curves[~curves["wells"]].groupby("from_station")["probability"].sum().nlargest(_MOST_CURVES).index
     )

@@ -7,7 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from geolevee.arrays import Floats, Numeric, first_given
+from geolevee.layout.barred import no_drill_ranges
 from geolevee.outputs import palette
+from geolevee.outputs.columns import one_line
 from geolevee.outputs.figures.canvas import legend_below, sheet, spread_out, station_axis
 from geolevee.outputs.gis.backdrop import unit_ranges
 from geolevee.project.model import Project
@@ -47,12 +49,15 @@ def draw_profile(package: Package, span: tuple[float, float] | None = None) -> F
         title=f"{project.name}: {line.span(start, end)}", ylabel=f"Elevation ({project.units.length}{datum})"
     )
     if package.evaluation is not None:
-        _ground(top, project, start, end)
+        _ground(top, package, start, end)
         _safety_factors(bottom, package)
     else:
         start, end = start - (end - start) / 25, end + (end - start) / 25
-    _borings(top, package, start, end)
     _wells(top, package, start, end)
+    _borings(top, package, start, end)
+    for low, high in zip(*no_drill_ranges(project), strict=True) if project.wells else ():
+        if low < end and high > start:
+            top.axvspan(low, high, color=palette.NO_DRILL, alpha=0.15, linewidth=0, label="no-drill range")
     _boring_safety_factors(bottom, package)
     colours = palette.cycled(palette.UNITS, list(unit_ranges(project)["geomorphic_unit"]))
     for axes in lanes:
@@ -88,8 +93,9 @@ def _along(
     return measures, Section.at(project, case, measures, np.repeat(segments.starts[index], 2))
 
 
-def _ground(axes: Any, project: Project, start: float, end: float) -> None:
-    at, section = _along(project, project.design_cases[0].name, start, end)
+def _ground(axes: Any, package: Package, start: float, end: float) -> None:
+    project = package.project
+    at, section = _along(project, package.cases[0].name, start, end)
     values = section.values
 
     def each(value: Numeric) -> Numeric:
@@ -151,7 +157,7 @@ def _ground(axes: Any, project: Project, start: float, end: float) -> None:
             linewidth=1,
             label="ditch bottom",
         )
-    for case, colour in zip(project.design_cases, palette.SERIES, strict=False):
+    for case, colour in zip(package.design_cases, palette.SERIES, strict=False):
         axes.plot(
             at,
             each(_along(project, case.name, start, end)[1].water),
@@ -176,29 +182,32 @@ def _wells(axes: Any, package: Package, start: float, end: float) -> None:
         color=palette.INK,
         linewidth=0.4 if close else 0.8,
     )
-    axes.vlines(
-        wells["measure"],
-        wells["screen_bottom_elevation"],
-        wells["screen_top_elevation"],
-        color=palette.WATER,
-        linewidth=1.5 if close else 3.5,
-        label="well screen",
-    )
+    for state, rows in wells.groupby("state"):
+        axes.vlines(
+            rows["measure"],
+            rows["screen_bottom_elevation"],
+            rows["screen_top_elevation"],
+            color=palette.WATER if state == "new" else palette.WELLS[state],
+            linestyle="-" if state == "new" else (0, (1, 0.5)),
+            linewidth=1.5 if close else 3.5,
+            zorder=2.5,
+            label=f"screen of {'a' if state == 'new' else 'an'} {state} well",
+        )
     _name(
         axes,
         wells["measure"],
         wells["ground_elevation"],
         wells["well"],
-        (end - start) / (20 if close else 70),
+        (end - start) / (20 if close else 150),
     )
 
 
-def _name(axes: Any, measures: Any, elevations: Any, names: Any, least_gap: float) -> None:
+def _name(axes: Any, measures: Any, elevations: Any, names: Any, least_gap: float, points: float = 3) -> None:
     for index in spread_out(list(measures), least_gap):
         axes.annotate(
-            names[index],
+            one_line(names[index])[:24],
             (measures[index], elevations[index]),
-            (0, 3),
+            (0, points),
             textcoords="offset points",
             rotation=90,
             ha="center",
@@ -212,7 +221,7 @@ def _borings(axes: Any, package: Package, start: float, end: float) -> None:
     borings = sorted((b for b in project.borings if start <= b.measure <= end), key=lambda b: b.measure)
     if not borings:
         return
-    width, case = (end - start) / (110 if project.has_levee else 55), project.design_cases[0].name
+    width, case = (end - start) / (110 if project.has_levee else 55), package.cases[0].name
     places = np.array([boring.measure for boring in borings])
     grounds = first_given(
         np.array([boring.ground_elevation for boring in borings]), Section.at(project, case, places).ground
@@ -252,7 +261,8 @@ def _borings(axes: Any, package: Package, start: float, end: float) -> None:
         places,
         np.broadcast_to(grounds, len(places)),
         [boring.name for boring in borings],
-        (end - start) / 70,
+        (end - start) / 150,
+        3 if package.wells is None else 33,  # over the wells' names
     )
     axes.use_sticky_edges = False
     if package.uplift is not None:
@@ -291,7 +301,7 @@ def _borings(axes: Any, package: Package, start: float, end: float) -> None:
 
 def _safety_factors(axes: Any, package: Package) -> None:
     project, evaluation = package.project, package.study.evaluation
-    for case, colour in zip(project.design_cases, palette.SERIES, strict=False):
+    for case, colour in zip(package.design_cases, palette.SERIES, strict=False):
         at, section = _along(project, case.name)
         rows = evaluation[evaluation["case"] == case.name]
         axes.plot(
@@ -324,7 +334,7 @@ def _boring_safety_factors(axes: Any, package: Package) -> None:
     if package.uplift is None:
         return
     measures = np.array([boring.measure for boring in project.borings])
-    for case, colour in zip(project.design_cases, palette.SERIES, strict=False):
+    for case, colour in zip(package.design_cases, palette.SERIES, strict=False):
         fs = package.uplift.loc[package.uplift["case"] == case.name, "fs"]
         axes.plot(
             measures,

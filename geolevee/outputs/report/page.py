@@ -1,9 +1,6 @@
 """``report.html``: the calculation package."""
 
-import dataclasses
-import hashlib
-import os
-from collections.abc import Iterator
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,26 +8,25 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from geolevee.conditions.overlay import readable
-from geolevee.conditions.registry import QUANTITIES
-from geolevee.inputs.reader import fields_of
 from geolevee.outputs import columns, palette, views
 from geolevee.outputs.figures import charts
 from geolevee.outputs.figures.canvas import as_image_source
+from geolevee.outputs.figures.logs import LOGS_ON_SHEET, draw_logs
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import detail_ranges, draw_profile
+from geolevee.outputs.figures.well_detail import MOST_KINDS, draw_well_details, kinds_of_well
 from geolevee.outputs.gis.layers import Layers
-from geolevee.outputs.report import worked
+from geolevee.outputs.report import brief, calculations, inputs
 from geolevee.outputs.templating import asset, render
-from geolevee.project.model import Project
-from geolevee.seepage.boring_uplift import boring_sections
-from geolevee.seepage.evaluation import sections_of
-from geolevee.seepage.section import Section
+from geolevee.progress import tracked
+from geolevee.study.findings import in_design_cases
 from geolevee.study.package import Package
 from geolevee.study.verdict import verdict_of
 from geolevee.version import __version__
 
 _MOST_DETAIL_SHEETS = 6
+_MOST_LOGS_DRAWN = 10 * LOGS_ON_SHEET
+_PLAN_HEIGHT = 4.2  # inches, which leaves the rest of a page for the profile
 
 
 class Grid(NamedTuple):
@@ -39,200 +35,93 @@ class Grid(NamedTuple):
     rows: list[list[str]]
 
 
-class Calculation(NamedTuple):
-    title: str
-    status: str
-    remark: str
-    inputs: list[tuple[str, str]]  # source, and the values from it
-    parts: list[tuple[str, list[worked.Step]]]
-
-
-def _grid(project: Project, table: pd.DataFrame | None, view: str | None = None) -> Grid | None:
+def _grid(
+    package: Package, table: pd.DataFrame | None, view: str | None = None, ordered: bool = False
+) -> Grid | None:
+    """The governing case comes first, unless the rows are ``ordered`` already."""
     if table is None or table.empty:
         return None
+    table = table if ordered else views.governing_first(table, package.cases)
     table = views.brief(table, view) if view else table
     numeric = [table[name].dtype.kind in "fi" for name in table]
     rows = [
         [columns.shown(name, value) for name, value in zip(table, row, strict=True)]
         for row in table.itertuples(index=False)
     ]
-    return Grid([columns.heading(name, project.units) for name in table], numeric, rows)
+    return Grid([columns.heading(name, package.project.units) for name in table], numeric, rows)
 
 
-def _inputs(project: Project, section: Section, sources: dict[str, str]) -> list[tuple[str, str]]:
-    by_source: dict[str, list[str]] = {}
-    for name in (name for name in QUANTITIES if sources.get(name, "default") != "default"):
-        value = readable(name, section.values[name], 1)[0]
-        text = f"{value:.6g}" if isinstance(value, float) else columns.shown(name, value)
-        by_source.setdefault(sources[name], []).append(
-            f"{name} {text} {columns.unit_of(name, project.units)}".strip()
-        )
-    return [(source, ", ".join(values)) for source, values in by_source.items()]
-
-
-def _segment_calculations(package: Package) -> Iterator[Calculation]:
-    """Every segment of a design case; of an informative case, those that have a result."""
-    project, study = package.project, package.study
-    chosen: dict[tuple[str, float], Any] = {}
-    if study.designs_wells:
-        for run in study.rule.runs:
-            rows = study.spacings[
-                (study.spacings["candidate"] == run.chosen.depth) & study.spacings["spacing"].notna()
-            ]
-            measures = rows["from_measure"] + (rows["from_measure"] < run.start) * (
-                project.stationing.end - project.stationing.start
-            )
-            chosen |= {(row.case, row.from_measure): row for row in rows[measures < run.end].itertuples()}
-    for case, rows in study.evaluation.groupby("case", sort=False):
-        sections = sections_of(project, rows)
-        for index, row in enumerate(rows.to_dict("records")):
-            judged = row["status"] in ("meets", "fails")
-            if not (judged or row["design_case"]):
-                continue
-            section, sources = (
-                sections.take(index),
-                project.conditions.sources(case, row["worst_measure"], row["from_measure"]),
-            )
-            parts = (
-                [(f"Without wells, at {row['worst_station']}", list(worked.seepage_steps(section)))]
-                if judged
-                else []
-            )
-            if line := chosen.get((case, row["from_measure"])):
-                there = Section.at(
-                    project, case, np.array([line.worst_measure]), np.array([line.from_measure])
-                ).take(0)
-                title = (
-                    f"Wells {line.well_depth:g} {project.units.length} deep, at their largest spacing, a = "
-                    f"{line.spacing:.5g} {project.units.length}"
-                )
-                parts.append((title, list(worked.well_steps(there, line.candidate, line.spacing))))
-            remark = "; ".join(
-                filter(None, [row["reason"], row["warning"], row["geomorphic_unit"], row["note"]])
-            )
-            yield Calculation(
-                f"{row['from_station']} to {row['to_station']}, {case}",
-                row["status"],
-                remark,
-                _inputs(project, section, sources),
-                parts,
-            )
-
-
-def _boring_calculations(package: Package) -> Iterator[Calculation]:
-    project = package.project
-    indices = {boring.name: index for index, boring in enumerate(project.borings)}
-    for row in () if package.uplift is None else package.uplift[package.uplift["design_case"]].itertuples():
-        index, steps = indices[row.boring], []
-        boring = project.borings[index]
-        section = Section.at(project, row.case, np.array([boring.measure])).take(0)
-        if row.gradient == row.gradient:
-            steps = list(worked.boring_steps(boring, row, boring_sections(project, row.case).take(index)))
-        log = ", ".join(f"{layer.name} from depth {layer.top:g}" for layer in boring.layers)
-        inputs = [
-            ("log", log),
-            *_inputs(project, section, project.conditions.sources(row.case, boring.measure)),
-        ]
-        yield Calculation(f"{row.boring}, {row.case}", row.status, row.reason, inputs, [("", steps)])
-
-
-def _settings(project: Project) -> dict[str, str]:
-    """Every setting in force, defaults too."""
-    sections: dict[str, Any] = {"seepage": project.seepage, "berm": project.berm} if project.has_levee else {}
-    sections |= {
-        name: getattr(project, name) for name in ("wells", "filter", "spt", "bearing", "piles", "slope")
+def _pictures(package: Package, layers: Layers | None) -> dict[str, list[str]]:
+    """Each as a data address. ``plans`` and ``profiles`` pair off, the whole line first."""
+    project, study, risk = package.project, package.study, package.risk
+    spans = [None, *detail_ranges(package)[:_MOST_DETAIL_SHEETS]] if project.has_line else []
+    logged = sorted(
+        (boring for boring in project.borings if boring.layers),
+        key=lambda one: np.nan_to_num(one.measure, nan=np.inf),
+    )
+    logs = [
+        logged[k : k + LOGS_ON_SHEET] for k in range(0, min(len(logged), _MOST_LOGS_DRAWN), LOGS_ON_SHEET)
+    ]
+    spaced = study.designs_wells and study.spacings["spacing"].notna().any()
+    drawings: dict[str, list[Any]] = {
+        "plans": [partial(draw_plan, layers, span, _PLAN_HEIGHT) for span in spans if layers],
+        "profiles": [partial(draw_profile, package, span) for span in spans],
+        "logs": [partial(draw_logs, project, some) for some in logs],
+        "details": [partial(draw_well_details, package)] if kinds_of_well(package) else [],
+        "spacing": [partial(charts.draw_spacing, study)] if spaced else [],
+        "fragility": [partial(charts.draw_fragility, package.cases[0].name, project, risk)]
+        if risk and len(risk.fragility)
+        else [],
+        "gradation": [partial(charts.draw_gradation, project, package.filter)] if package.filter else [],
+        "slopes": [partial(charts.draw_slopes, project, [one]) for one in _governing_slopes(package)],
     }
-    sections |= {"borings": project.boring_settings, "uncertainty": project.reliability}
-    sections |= {
-        f"materials.{layer.name}": layer.material for boring in project.borings for layer in boring.layers
-    }
-    sections |= {f"soils.{name}": soil for name, soil in project.soils.items()}
-    sections |= {f"uncertainty.{name}": spread for name, spread in project.spreads.items()}
-
-    def text(field: Any, value: Any) -> str:
-        if isinstance(value, list):
-            return " / ".join(text(field, item) for item in value)
-        if field.kind in ("station", "range"):
-            return (
-                project.stationing.span(*value) if field.kind == "range" else project.stationing.label(value)
-            )
-        return columns.shown("", value)
-
-    found = {}
-    for name, section in sections.items():
-        if section is not None:
-            values = dataclasses.asdict(section)
-            unit = {
-                field.name: project.units.label(field.dimension)
-                if field.dimension and not name.startswith("uncertainty")
-                else ""
-                for field in fields_of(section)
-            }
-            found[name] = ", ".join(
-                f"{f.name} {text(f, values[f.name])} {unit[f.name]}".strip()
-                for f in fields_of(section)
-                if values[f.name] is not None
-            )
-    return found
+    pictures: dict[str, list[str]] = {name: [] for name in drawings}
+    for name, drawing in tracked("Drawing", [(name, one) for name, some in drawings.items() for one in some]):
+        pictures[name].append(as_image_source(drawing))
+    return pictures
 
 
-def _checksums(project: Project) -> Iterator[tuple[str, str]]:
-    for path in project.input_files:
-        with path.open("rb") as file:
-            inside = project.path.parent in Path(os.path.normpath(path)).parents
-            yield (
-                path.relative_to(project.path.parent).as_posix() if inside else path.name,
-                hashlib.file_digest(file, "sha256").hexdigest(),
-            )
+def _governing_slopes(package: Package) -> list[Any]:
+    """At each station, the least FS of those that are judged."""
+    judged = [one for one in package.slopes if one.levee and one.row["design_case"]]
+    judged.sort(key=lambda one: -np.nan_to_num(one.row["fs"]))
+    return list({one.row["station"]: one for one in judged}.values())
 
 
 def write_report(package: Package, layers: Layers | None, path: Path) -> None:
-    project, study, risk = package.project, package.study, package.risk
-    details = detail_ranges(package)
-    spans = [None, *details[:_MOST_DETAIL_SHEETS]] if project.has_line else []
-    drawings = [
-        drawing
-        for span in spans
-        for drawing in ([partial(draw_plan, layers, span)] if layers else [])
-        + [partial(draw_profile, package, span)]
-    ]
-    spaced = study.designs_wells and study.spacings["spacing"].notna().any()
-    charted = {
-        "spacing": spaced and partial(charts.draw_spacing, study),
-        "fragility": risk and len(risk.fragility) and partial(charts.draw_fragility, project, risk),
-        "gradation": package.filter and partial(charts.draw_gradation, project, package.filter),
-    }
-    values = {
-        "verdict": verdict_of(package),
-        "drawings": [as_image_source(drawing) for drawing in drawings],
-        "more_stretches": len(details[_MOST_DETAIL_SHEETS:]),
-        "charts": {name: as_image_source(drawing) if drawing else None for name, drawing in charted.items()},
-        "slope_drawings": [
-            as_image_source(partial(charts.draw_slopes, project, [result]))
-            for result in package.slopes
-            if result.levee
-        ],
-        "segment_calculations": [] if package.evaluation is None else list(_segment_calculations(package)),
-        "boring_calculations": list(_boring_calculations(package)),
-        "by_case": None
-        if package.evaluation is None
-        else _grid(project, views.cases_side_by_side(package.evaluation)),
-        "settings": _settings(project),
-        "columns_read": _grid(
-            project, pd.DataFrame(project.account.columns, dtype=object).dropna(axis=1, how="all")
-        ),
-        "parts_read": _grid(project, pd.DataFrame(project.account.parts, dtype=object)),
-        "checksums": list(_checksums(project)),
-    }
+    project, verdict = package.project, verdict_of(package)
+    gaps, more_gaps = calculations.of_wells(package)
+    accounts = (pd.DataFrame(rows, dtype=object) for rows in (project.account.columns, project.account.parts))
     page = render(
         "report/report.html",
         project=project,
         package=package,
-        study=study,
-        grid=partial(_grid, project),
+        study=package.study,
+        verdict=verdict,
+        grid=partial(_grid, package),
+        views=views,
+        in_design=in_design_cases,
         version=__version__,
+        today=date.today(),
         colours=palette.STATUS,
         style=asset("report/report.css"),
-        **values,
+        figures=list(brief.key_figures(package)),
+        paragraphs=list(brief.in_brief(package, verdict)),
+        pictures=_pictures(package, layers),
+        undrawn={
+            "stretches": len(detail_ranges(package)[_MOST_DETAIL_SHEETS:]),
+            "logs": len([boring for boring in project.borings if boring.layers][_MOST_LOGS_DRAWN:]),
+            "wells": sum(map(len, kinds_of_well(package)[MOST_KINDS:])),
+            "gaps": more_gaps,
+        },
+        worked={
+            "gaps": gaps,
+            "segments": calculations.of_segments(package),
+            "borings": list(calculations.of_borings(package)),
+        },
+        settings=inputs.settings_in_force(project),
+        accounts=[_grid(package, table.dropna(axis=1, how="all"), ordered=True) for table in accounts],
+        checksums=list(inputs.checksums(project)),
+        fingerprint=inputs.fingerprint(project),
     )
     path.write_text(page, encoding="utf-8", newline="\n")

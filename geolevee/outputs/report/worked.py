@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from geolevee.ground.cover import in_ditch
 from geolevee.ground.logs import reduce_log
-from geolevee.project.model import Boring
+from geolevee.project.model import Boring, Project
 from geolevee.seepage.section import Section
 from geolevee.wells import siting
 
@@ -170,7 +170,7 @@ def seepage_steps(section: Section) -> Iterator[Step]:
 
 
 def well_steps(section: Section, depth: float, spacing: float) -> Iterator[Step]:
-    """The line of wells at its largest spacing, where the head just reaches the allowable one."""
+    """An endless line of wells, and the head that it leaves against the allowable one."""
     project, units = section.project, section.project.units
     build, well, heads = (
         siting.build_of(project),
@@ -270,6 +270,25 @@ def well_steps(section: Section, depth: float, spacing: float) -> Iterator[Step]
             allowable,
             unit,
         )
+
+
+def screen_steps(project: Project, well: Any) -> Iterator[Step]:
+    """``well`` is a row of the schedule."""
+    units = project.units
+    flow = well["plan_view_flow"] / units.flow_per_volume_a_day / 86400
+    yield _step(
+        f"v = Q / (pi diameter length open share), Q = {well['plan_view_flow']:.1f} {units.flow} in plan "
+        "view",
+        "{} / (pi * {} * {} * {})",
+        (
+            flow,
+            well["screen_diameter"],
+            well["pervious_screen_length"],
+            project.require_wells().screen_open_area,
+        ),
+        well["entrance_velocity"],
+        f"{units.length}/s",
+    )
 
 
 def boring_steps(boring: Boring, row: Any, section: Section) -> Iterator[Step]:
