@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from geolevee.arrays import Memo
 from geolevee.editor.picture import picture, probe
 from geolevee.errors import Findings, InputError, listed
@@ -18,6 +20,7 @@ from geolevee.study.loading import layout_in_text
 from geolevee.study.package import Package
 from geolevee.study.verdict import verdict_of
 from geolevee.wells import costs, siting
+from geolevee.wells.screens import scheduled_screens
 
 
 class View(NamedTuple):
@@ -83,6 +86,12 @@ class Judge:
         depths = siting.column([well for well in trial.wells if not well.existing], "depth")
         cost = costs.well_costs(trial.project, depths).sum()
         return picture(trial.project, self._check(trial, view), view.case) | {
+            "builds": [
+                {"screen": list(map(plain_value, screen)), "efficiency": plain_value(well.efficiency)}
+                for well, screen in zip(
+                    trial.wells, np.transpose(scheduled_screens(trial.project, trial.wells)), strict=True
+                )
+            ],
             "drilling": plain_value(depths.sum()),
             "cost": None if trial.project.well_costs is None else plain_value(cost),
         }

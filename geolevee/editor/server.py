@@ -126,7 +126,14 @@ def make_app(session: Session, token: str) -> flask.Flask:
         except Outdated as error:
             return _answer({"kind": error.kind, "error": str(error)}, 409)
         except InputError as error:
-            return _answer({"kind": "refused", "error": " ".join(error.problems[:5])}, 422)
+            return _answer(
+                {
+                    "kind": "refused",
+                    "error": error.problems[0]
+                    + f" And {len(error.problems) - 1} more." * (len(error.problems) > 1),
+                },
+                422,
+            )
         except Exception as error:
             if not is_out_of_memory(error):
                 raise

@@ -4,6 +4,7 @@ import hashlib
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,11 @@ from geolevee import progress
 from geolevee.editor.ground import ground_data
 from geolevee.editor.judge import Judge
 from geolevee.editor.rows import as_rows
-from geolevee.errors import InputError, listed
+from geolevee.errors import Findings, listed
 from geolevee.outputs.deliverables import usual_folder, write_package
 from geolevee.outputs.layout_file import layout_path, save_layout
 from geolevee.project.model import Project, Well
-from geolevee.study.analyses import Study
+from geolevee.study.analyses import GIVEN, Study
 from geolevee.study.package import Package
 from geolevee.study.verdict import verdict_of
 
@@ -130,38 +131,23 @@ class Session:
                 progress.listener.reset(listen)
 
     def opening(self, with_wells: bool) -> dict[str, Any]:
-        """All that the page starts from, as the files are now."""
-        if self.state()["changed"] or (
-            with_wells and (self._has_saved or self.revision != self._read_revision)
-        ):
-            self._reload()
+        """All that the page starts from, as the files are now. A layout is designed only ``with_wells``."""
+        if self.state()["changed"] or self._has_saved or self.revision != self._read_revision:
+            self._adopt(self._reopened(self._has_saved))
         study, project = self.study, self.project
         cases = Package(study).cases if with_wells else project.cases
         found = {"ground": ground_data(study, cases), "file": layout_path(project).name} | self.state()
-        if with_wells:
+        if with_wells or study.method == GIVEN:
             found |= {"wells": as_rows(project, study.wells), "source": study.layout_name}
             found["saved"] = bool(project.layout) and study.is_the_projects
         return found | {"warnings": list(project.findings.warnings)}
 
-    def _reload(self) -> None:
-        study = self._reopened(self._has_saved)
-        old, new = self.project.stationing, study.project.stationing
-        if (old.units, old.start, list(old.equations)) != (new.units, new.start, list(new.equations)):
-            raise InputError(
-                "the project's units or stationing have changed, so these wells may no longer be where you "
-                "put them. Download them, and start the editor again."
-            )
-        self._adopt(study)
-
     def search(self, wells: Sequence[Well], method: str) -> dict[str, Any]:
         trial = self.judge.trial(wells)
-        study = Study(trial.project, self.study.depth, method, trial.layout)
-        before, after = ({well.name for well in some} for some in (wells, study.wells))
-        return {
-            "wells": as_rows(self.project, study.wells),
-            "gone": len(before - after),
-            "added": len(after - before),
-        }
+        project = replace(trial.project, findings=Findings(logged=False))
+        found = Study(project, self.study.depth, method, trial.layout).wells
+        notes = [text for text in project.findings.warnings if text.startswith("These wells")]
+        return {"wells": as_rows(project, found), "notes": notes}
 
     def save(self, wells: Sequence[Well], revision: str) -> dict[str, Any]:
         self.judge.trial(wells)

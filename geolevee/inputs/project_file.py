@@ -154,6 +154,7 @@ def _read_constants(reader: Reader, project: Project, document: dict[str, Any]) 
         reader.findings.error(
             f"{reader.at('cases')}: every case has design = false. Make at least one a design case."
         )
+        project.cases[0] = Case(project.cases[0].name)  # so that the other files can still be checked
 
 
 def _read_tables(reader: Reader, project: Project, entries: Any) -> None:

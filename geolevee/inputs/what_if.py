@@ -19,7 +19,7 @@ _OWN_FIGURES = {
     "wells.radius": "radius",
     "wells.screen_diameter": "screen_diameter",
 }
-_ONLY_FOR_DESIGN = ("depths", "method", "spacing_step", "top_stratum", "cost_tolerance")
+_ONLY_FOR_DESIGN = ("depths", "existing", "method", "spacing_step", "top_stratum", "cost_tolerance")
 
 
 class WhatIf:

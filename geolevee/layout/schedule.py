@@ -10,7 +10,7 @@ from geolevee.arrays import Floats, Ints, first_given
 from geolevee.layout.design import Design
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY, entrance_velocity
 from geolevee.planview.check import Check
-from geolevee.project.model import Project, Well
+from geolevee.project.model import ABANDONED, Project, Well
 from geolevee.seepage import rating
 from geolevee.wells import costs, siting
 from geolevee.wells.screens import intakes, scheduled_screens
@@ -97,7 +97,11 @@ def schedule(project: Project, design: Design, flows: Floats, checked_flows: Flo
             "entrance_status": np.select(
                 [velocity <= limit, velocity > limit], [rating.MEETS, rating.FAILS], rating.NO_DATA
             ).astype(object),
-            "efficiency": first_given(siting.column(wells, "efficiency"), settings.efficiency),
+            "efficiency": np.where(
+                [well.state == ABANDONED for well in wells],
+                np.nan,
+                first_given(siting.column(wells, "efficiency"), settings.efficiency),
+            ),
             "outlet_elevation": first_given(
                 siting.column(wells, "outlet_elevation"), ground - settings.outlet_depth
             ),

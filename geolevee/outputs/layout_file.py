@@ -19,6 +19,7 @@ from geolevee.outputs.writing import Writer, write_all
 from geolevee.project.model import Project, Well
 from geolevee.study.loading import layout_in_text
 from geolevee.wells import siting
+from geolevee.wells.own_figures import following_project
 from geolevee.wells.screens import scheduled_screens
 
 _OWN_FIGURES = {
@@ -42,6 +43,7 @@ def standing_alone(project: Project, wells: Sequence[Well]) -> list[Well]:
     """With what they took from the rule or the well line written out, so that none moves later."""
     if not wells:
         return []
+    wells = following_project(project, wells)
     plain = [well if well.segment < 0 else replace(well, segment=-1) for well in wells]
     # The rule screens a well on the very end of a run for the run's own ground.
     screens, usual = (np.transpose(scheduled_screens(project, some)) for some in (wells, plain))

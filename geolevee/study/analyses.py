@@ -10,7 +10,7 @@ import pandas as pd
 from geolevee.errors import listed
 from geolevee.layout import schedule
 from geolevee.layout.design import Design, Shortfall
-from geolevee.layout.given import as_given, searched_from
+from geolevee.layout.given import as_given, layout_code, searched_from
 from geolevee.layout.mend import mend
 from geolevee.layout.optimize import optimize
 from geolevee.layout.rule import lay_out
@@ -174,7 +174,7 @@ class Study:
         flows = schedule.line_flows(project, design.wells) if self.follows_rule else checked
         flows = np.where([well.fixed for well in design.wells], checked, flows)  # each has its own build
         table = schedule.schedule(project, design, flows, checked)
-        return table.assign(layout=self.layout_name)
+        return table.assign(layout=self.layout_name, layout_code=layout_code(project, design.wells))
 
     @cached_property
     def uplift(self) -> pd.DataFrame:

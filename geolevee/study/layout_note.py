@@ -1,29 +1,12 @@
 """Which layout a study holds, in words and as a short code that every output carries."""
 
-import hashlib
-from collections.abc import Sequence
-
-import numpy as np
 import pandas as pd
 
-from geolevee.arrays import first_given
 from geolevee.errors import listed
+from geolevee.layout.given import layout_code
 from geolevee.layout.mend import ADDED
-from geolevee.project.model import WELL_STATES, Project, Well
+from geolevee.project.model import WELL_STATES, Project
 from geolevee.study.analyses import GIVEN, OPTIMIZED, RULE, Study
-from geolevee.wells import siting
-from geolevee.wells.screens import scheduled_screens
-
-
-def layout_code(project: Project, wells: Sequence[Well]) -> str:
-    """The same for the same wells under the same names, however they were arrived at."""
-    figures = [siting.column(wells, "measure"), siting.landward_of(project, wells)]
-    depths = first_given(siting.column(wells, "depth"), siting.strata_of(project, wells)[1])
-    figures += [depths, *scheduled_screens(project, wells)]
-    # Rounded as a saved layout is, with ties broken alike whatever the last binary digit.
-    rounded = np.round(np.transpose(figures) + 1e-6, 2).tolist()
-    text = repr([(well.name, well.state, row) for well, row in zip(wells, rounded, strict=True)])
-    return hashlib.sha256(text.encode()).hexdigest()[:6].upper()
 
 
 def layout_title(study: Study) -> str:

@@ -48,6 +48,9 @@ def reader_for(project: Project) -> Reader:
 
 def layout_in_file(project: Project, name: str) -> GivenLayout:
     """For this once."""
+    saved = project.wells and project.wells.layout
+    if project.layout and saved and Path(name).resolve() == (project.path.parent / saved).resolve():
+        return project.layout
     reader = replace(reader_for(project), opened=project.layout_files)
     with project.findings.collect():
         layout = layout_of(wells_table(reader, project, name), project, saved=False)

@@ -81,7 +81,9 @@ def test_wells_are_typed_freed_pinned_tried_and_mended(project):
         page.keyboard.up("Shift")
         assert page.evaluate("editor.well.offset") == pytest.approx(-160, abs=3)
         assert (settled(page), "no-drill range" in page.text_content("#reasons")) == ("fails", True)
-        type_in(page, "#well-depth", "5O")
+        page.fill("#well-depth", "5O")
+        page.keyboard.press("Control+s")
+        page.click("dialog:has-text('was refused') button")
         type_in(page, "#well-station", "12+80")
         type_in(page, "#well-offset", "")
         assert [page.evaluate(f"editor.well.{name}") for name in ("depth", "measure", "offset")] == [
@@ -153,3 +155,17 @@ def test_files_changed_under_the_page_are_noticed_and_not_written_over(project):
         assert (project / "layout.previous.csv").read_text() == theirs
         assert "18 new, 1 existing" in (project / "out" / "report.html").read_text(encoding="utf-8")
         assert noise == []
+
+
+def test_surveyed_wells_stay_put_when_the_centerline_changes(project):
+    (project / "layout.csv").write_text("well,x,y,depth,state\nE,6671000,2130075,62,existing\n")
+    line = (project / "line.csv").read_text()
+    with editing(project) as (page, noise, _):
+        (project / "line.csv").write_text(line.replace("6670000", "6669900"))
+        page.wait_for_selector('[title="E at 11+00"]')
+        settled(page)
+        type_in(page, "#add-station", "9+00")
+        (project / "line.csv").write_text(line)
+        page.click("#banner:has-text('centerline') button:text('Start again')")
+        settled(page)
+        assert (stations(page), noise) == ({"E": "10+00"}, [])

@@ -102,8 +102,8 @@ def test_a_layout_comes_back_from_other_programs(tmp_path, program):
     else:
         table.to_csv(tmp_path / name, sep=";", decimal=",", index=False)
     back = build(tmp_path, wells=WELLS | {"layout": name}, **options)
-    columns = [*AS_BUILT, "efficiency", "pinned"]
-    assert back.design()[columns].to_numpy().tolist() == expected[columns].to_numpy().tolist()
+    columns = [*AS_BUILT, "efficiency", "pinned", "layout_code"]
+    pd.testing.assert_frame_equal(back.design()[columns], expected[columns])
     assert expected["well"].tolist() == ["007", "=A", "Old"]
     assert not [text for text in back.warnings if "not used" in text]
 
@@ -135,14 +135,16 @@ def test_a_saved_layout_cannot_outbid_the_record_of_existing_wells(tmp_path):
     layout = "well,station,depth,efficiency,state\nA,900,62,0.8,existing\n,950,,,\nC,1000,62,1,existing\n"
     levee = levee_with(tmp_path, layout, old)
     figures = ["well", "state", "depth", "efficiency"]
-    assert levee.design()[figures].to_numpy().tolist() == [
+    assert levee.design()[figures].fillna(-1).to_numpy().tolist() == [
         ["A", "existing", 62, 0.3],
         ["B", "existing", 40, 0.6],
-        ["C", "abandoned", 62, 0],
+        ["C", "abandoned", 62, -1],
     ]
     assert "disagree on A (efficiency), C (state)" in said(levee, "Caution")
     assert "D of old.csv: not in mine.csv" in said(levee, "Caution")
-    assert levee.design(wells=tmp_path / "mine.csv")["efficiency"].tolist() == [0.8, 0.6, 1]
+    assert levee.design(wells=tmp_path / "mine.csv")["efficiency"][0] == 0.3
+    copy = shutil.copy(tmp_path / "mine.csv", tmp_path / "rehabilitated.csv")
+    assert levee.design(wells=copy)["efficiency"].tolist() == [0.8, 0.6, 1]
 
 
 def test_optimizing_a_layout_keeps_pinned_and_existing_wells_and_reuses_no_name(tmp_path):
@@ -209,3 +211,56 @@ def test_a_depth_is_refused_beside_a_layout_that_it_would_not_change(tmp_path):
     with pytest.raises(InputError, match="have their own depths"):
         geolevee.load(folder).design(depth=60)
     assert len(geolevee.load(folder).spacing(depth=60)) == 1
+
+
+def test_calling_an_existing_well_new_does_not_clean_it(tmp_path):
+    levee = levee_with(
+        tmp_path, "well,station,state\nA,900,new\n", "well,station,depth,efficiency\nA,900,50,0.2\n"
+    )
+    assert levee.design().loc[0, ["depth", "efficiency"]].tolist() == [50, 0.2]
+
+
+def test_a_layout_saved_from_a_schedule_still_follows_the_project(tmp_path):
+    levee = levee_with(tmp_path, csv_text("well,station,depth,state", [("A", 900, 50, "new")]))
+    levee.design().drop(columns="geometry").assign(verdict="meets").to_csv(
+        tmp_path / "schedule.csv", index=False
+    )
+    clogged = geolevee.load(tmp_path, {"wells.efficiency": 0.5})
+    assert "a better efficiency than [wells]" in said(clogged, "Caution", wells=tmp_path / "schedule.csv")
+    levee.design(wells=tmp_path / "schedule.csv", save=True)
+    assert "meets" not in (tmp_path / "layout.csv").read_text()
+    changed = geolevee.load(tmp_path, {"wells.efficiency": 0.5, "wells.radius": 0.4, "blanket_thickness": 20})
+    assert changed.design().loc[0, ["efficiency", "radius", "screen_length"]].tolist() == [0.5, 0.4, 27]
+
+
+def test_a_screen_length_edited_in_a_schedule_shortens_the_screen(tmp_path):
+    header = "well,station,depth,screen_length,screen_top_elevation,screen_bottom_elevation"
+    levee = levee_with(tmp_path, csv_text(header, [("A", 900, 50, 10, 86, 51), ("B", 950, 50, 10, "", "")]))
+    assert levee.design()["screen_top_elevation"].tolist() == [61, 86]
+    assert "screen_length of A is less" in said(levee, "Caution")
+    assert "screen_length of B is not used" in said(levee, "Caution")
+
+
+def test_the_optimizer_leaves_a_well_with_its_own_build_and_names_notes_that_go(tmp_path):
+    layout = "well,station,depth,efficiency,Owner\nRW-2,1000,62,0.5,\nRW-7,100,62,,Smith\n"
+    levee = levee_with(tmp_path, layout)
+    wells = levee.design(optimize=True).set_index("well")
+    assert wells.loc["RW-2", ["station", "depth", "efficiency", "pinned"]].tolist() == [
+        "10+00",
+        62,
+        0.5,
+        False,
+    ]
+    assert min(int(name[3:]) for name in wells.index.drop("RW-2")) == 8
+    assert any("your own columns say of them: RW-7" in text for text in levee.warnings)
+    assert levee_with(tmp_path, layout.replace("0.5", "0.6")).stamp()[:13] != levee.stamp()[:13]
+
+
+def test_wells_and_no_design_case_give_our_error(tmp_path):
+    with pytest.raises(InputError, match="every case has design = false"):
+        build(
+            tmp_path,
+            cases={"a": {"design": False}},
+            wells=WELLS | {"existing": "w.csv"},
+            files={"w.csv": "station\n900\n"},
+        )

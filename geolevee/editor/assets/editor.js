@@ -24,17 +24,23 @@ class Editor {
   get saved() { return keyOf(this.wells) === this.savedKey && !this.onDisk; }
   get unsaved() { return !!this.history && ![this.savedKey, this.openedKey].includes(keyOf(this.wells)); }
 
-  /** From the files as they are now. The wells on show stay, unless `withWells`. */
+  /** From the files as they are now. Unless `withWells`, edits stay, and wells that are not edited follow their file. */
   async open(withWells) {
     const first = !this.ground, opened = await ask("open", { withWells }), { ground } = opened, line = stationedLine(ground.line);
-    if (this.ground) ground.cases.sort((one, other) => this.ground.cases.findIndex(({ name }) => name === one.name) - this.ground.cases.findIndex(({ name }) => name === other.name));
-    Object.assign(this, { ground, line, rules: sitingRules(ground, line), loaded: opened.loaded, warnings: opened.warnings, file: opened.file, trouble: null });
+    const follows = withWells || (opened.wells && !this.unsaved && opened.revision === this.revision);
+    const placing = (of) => JSON.stringify([of.unit, of.line.x, of.line.y, of.line.measures, of.line.shifts, of.line.equations, of.line.side]);
+    const moved = !first && placing(ground) !== placing(this.ground);
+    if (moved && !follows) throw new Refusal("moved", "The centerline, its stations or its landside have changed on disk, so these wells may no longer be where you put them.");
+    const rank = ({ name }) => this.ground.cases.findIndex((other) => other.name === name);
+    if (!first) ground.cases.sort((one, other) => rank(one) - rank(other));
+    Object.assign(this, { ground, line, rules: sitingRules(ground, line), loaded: opened.loaded, warnings: opened.warnings, file: opened.file, trouble: null, moved: false });
     if (!ground.cases.some(({ name }) => name === this.view.case)) this.view.case = ground.cases[0].name;
-    if (withWells) {
-      const wells = withIds(opened.wells);
-      if (first) this.history = new History(wells);
-      else this.history.add(wells, "loading the file");
-      Object.assign(this, { openedKey: keyOf(wells), savedKey: opened.saved ? keyOf(wells) : null, source: opened.source, revision: opened.revision, onDisk: null });
+    const wells = opened.wells && withIds(opened.wells, first ? [] : this.wells);
+    this.savedKey = opened.saved ? keyOf(wells) : null;
+    if (follows) {
+      if (first || moved) this.history = new History(wells); // earlier steps are on the old line
+      else this.history.add(wells, "reading the file again");
+      Object.assign(this, { openedKey: keyOf(wells), source: opened.source, revision: opened.revision, onDisk: null });
     }
     this.plan.setGround(first);
     this.panel.setGround();
@@ -53,7 +59,7 @@ class Editor {
 
   showBanner() {
     const keep = ["Download my wells", () => this.download()];
-    const [text, ...choices] = this.trouble ? [this.trouble, keep]
+    const [text, ...choices] = this.trouble ? [this.trouble, keep, ...(this.moved ? [["Start again from the files", () => this.work("Loading", () => this.open(true))]] : [])]
       : this.onDisk ? ["The layout has been changed on disk by something else.", ["Load it", () => this.work("Loading", () => this.open(true))], ["Keep mine", () => this.keepMine()]]
       : [this.ground?.whatIf];
     refill(byId("banner"), () => [element("span", text), ...choices.map((choice) => button(...choice))], text);
@@ -67,6 +73,7 @@ class Editor {
 
   commit(wells, what) {
     this.dragged = null;
+    this.panel.takeRefusal();
     this.history.add(wells, what);
     this.refresh();
   }
@@ -113,6 +120,7 @@ class Editor {
 
   choose(id, goThere = false) {
     document.activeElement?.blur();
+    if (id !== this.chosen) this.panel.takeRefusal();
     this.chosen = id;
     if (goThere && this.well) {
       const at = this.line.position(this.well.measure, this.well.offset ?? 0), { map } = this.plan;
@@ -186,6 +194,8 @@ class Editor {
   async work(title, task, stoppable = false) {
     if (this.busy || this.dragged) return;
     document.activeElement?.blur(); // what is being typed counts
+    const refused = this.panel.takeRefusal();
+    if (refused) return openDialog("That was not done", [element("p", `What you last typed was refused. ${refused}`)], [["Close"]]);
     this.results.pause();
     Object.assign(this, { busy: true, cancelled: false });
     const waiting = () => openDialog(title, [Object.assign(element("p", "Starting…"), { id: "doing" }), Object.assign(element("progress"), { id: "done" })], stoppable ? [["Cancel", cancel]] : []);
@@ -207,10 +217,13 @@ class Editor {
 
   search(name, title) {
     return this.work(title, async () => {
-      const found = await ask(name, this.results.request());
+      const found = await ask(name, this.results.request()), before = new Map(this.wells.map((well) => [well.name, well]));
       if (this.cancelled) throw new Refusal("cancelled");
       this.history.add(withIds(found.wells, this.wells), name === "mend" ? "the mending" : "the optimizing");
-      return () => toast(found.added + found.gone ? `${counted(found.added, "well")} added and ${found.gone} taken out. Undo brings yours back.` : "No well was added or moved.");
+      const stayed = found.wells.filter((well) => before.has(well.name)), deepened = stayed.filter((well) => Math.abs(well.depth - before.get(well.name).depth) > 1e-3);
+      const counts = [found.wells.length - stayed.length, before.size - stayed.length, deepened.length];
+      const told = counts.some(Boolean) ? `${counted(counts[0], "well")} added, ${counts[1]} taken out and ${counts[2]} changed in depth. Undo brings yours back.` : "No well was added or moved.";
+      return () => toast([told, ...found.notes].join(" "));
     }, true);
   }
 
@@ -286,10 +299,10 @@ class Editor {
     }
   }
 
-  async follow({ changed, onDisk, revision }) {
+  async follow({ changed, onDisk, loaded, revision }) {
     const moved = revision === this.revision ? null : revision, news = moved !== this.onDisk;
     this.onDisk = moved;
-    if (onDisk === this.loaded) {
+    if (onDisk === this.loaded && loaded === this.loaded) {
       const recovered = this.trouble;
       this.trouble = this.tried = null;
       if (recovered) this.refresh();
@@ -299,10 +312,11 @@ class Editor {
       this.show();
       this.tried = onDisk + revision;
       await this.open(false).catch((refusal) => {
-        if (refusal.kind !== "refused") this.tried = null;
+        if (!["refused", "moved"].includes(refusal.kind)) this.tried = null;
+        this.moved = refusal.kind === "moved";
         throw refusal;
       });
-      toast(`${changed || "The project"} changed on disk, and was read again. Your wells are as they were.`);
+      toast(`${changed || "The project"} changed on disk, and was read again.`);
     }
   }
 }

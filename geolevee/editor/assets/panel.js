@@ -4,6 +4,7 @@ const byId = (id) => document.getElementById(id);
 const button = (text, action, className = "") => Object.assign(element("button", text), { onclick: action, className, type: "button" });
 const counted = (count, thing) => `${count} ${thing}${count === 1 ? "" : "s"}`;
 const whole = (value) => Math.round(value).toLocaleString("en-US");
+const flowText = (flow, { unit }) => (!Number.isFinite(flow) ? "…" : unit === "ft" ? whole(flow) : flow.toFixed(1));
 const brief = (value) => (value === null ? "" : String(Number(value.toFixed(3))));
 
 function toast(text) {
@@ -46,7 +47,7 @@ class Panel {
       field.addEventListener("change", () => {
         const well = editor.wells.find(({ id }) => id === field.wellId), changed = well && change.call(this, well, field.value.trim());
         field.classList.toggle("wrong", typeof changed === "string");
-        if (typeof changed === "string") toast(`${changed} ${well.name} is unchanged.`);
+        if (typeof changed === "string") this.refuse(`${changed} ${well.name} is unchanged.`, well);
         else if (changed) editor.change(changed, `the change to ${well.name}'s ${name}`);
       });
       field.addEventListener("keydown", ({ key }) => key === "Enter" && field.blur());
@@ -54,11 +55,23 @@ class Panel {
     }
   }
 
+  /** It stays on show until something else is done, as a message that fades can be missed. */
+  refuse(text, well) {
+    byId("refusal").textContent = text;
+    setTimeout(() => well.id === this.editor.chosen || toast(text));
+  }
+
+  takeRefusal() {
+    const text = byId("refusal").textContent;
+    byId("refusal").textContent = "";
+    return text;
+  }
+
   /* Each of these gives the changed well, or says why it cannot. */
 
   named(well, name) {
     const taken = [...this.editor.ground.reserved, ...this.editor.wells.filter(({ id }) => id !== well.id).map((other) => other.name)];
-    return !name ? "A well needs a name." : taken.includes(name) ? `Another well is named ${name}.` : { ...well, name };
+    return !/[\p{L}\p{N}]/u.test(name) ? "A name needs a letter or a digit." : taken.includes(name) ? `Another well is named ${name}.` : { ...well, name };
   }
 
   stationed(well, text) {
@@ -70,7 +83,7 @@ class Panel {
 
   setBack(well, text) {
     const { rules, ground } = this.editor, distance = Number(text || NaN), toe = rules.figure("toe", well.measure);
-    if (text && !(distance >= toe - 1e-6 && distance < 1e5)) return `Give the distance landward of the centerline: at least ${brief(toe)} ${ground.unit}, where the toe is.`;
+    if (text && !(distance >= toe - 1e-6 && distance < 1e5)) return `Give a plain number: the ${ground.unit} landward of the centerline, from ${brief(toe)}, where the toe is.`;
     const place = text ? rules.at(well.measure, distance) : rules.at(well.measure);
     return place ? movedTo(well, place) : NO_PLACE;
   }
@@ -93,7 +106,7 @@ class Panel {
     Object.assign(byId("rise"), { min: feet ? -15 : -5, max: feet ? 15 : 5, step: feet ? 0.25 : 0.1 }).value = view.rise;
     byId("offset-title").textContent = `Landward (${ground.unit})`;
     byId("depth-title").textContent = `Depth (${ground.unit})`;
-    byId("wells").querySelector("thead").replaceChildren(...table([["Well", "Station", `Depth ${ground.unit}`, ground.flowUnit]]).children);
+    byId("wells").querySelector("thead").replaceChildren(...table([["Well", "Station", "Depth", ground.flowUnit]]).children);
     const swatch = (colour) => Object.assign(element("i", "■"), { style: `color: ${colour}` });
     const walls = [...new Set(ground.walls.kinds)].flatMap((kind) => [element("i", kind === "hanging" ? "╍" : "━"), `${kind} wall`]);
     byId("units").replaceChildren(...walls, ...ground.geomorphology.colours.slice(0, 12).flatMap(([unit, colour]) => [swatch(colour), unit]));
@@ -123,8 +136,10 @@ class Panel {
     card.dataset.status = status || (waiting ? "checking" : "none");
     card.dataset.whole = !!verdict?.whole;
     card.querySelector("h2").textContent = status ? status[0].toUpperCase() + status.slice(1) : !waiting ? "No verdict" : editor.dragged ? "Moving…" : "Checking…";
+    // The map shows where the landside fails; anything else has to be said.
+    const why = ({ findings }) => findings.filter((one) => one.status === status && status !== "meets" && one.topic !== "Plan view").slice(0, 1).map((one) => ` ${one.text}`).join("");
     const doing = editor.dragged ? "Let go for the verdict." : verdict ? "Nothing else fails. The slope is still to be judged." : editor.progress ?? "";
-    const text = status ? verdict?.text || `The landside fails in ${view.case}.` : waiting ? doing : problem ?? "What was on show is out of date.";
+    const text = status ? (verdict?.text ? verdict.text + why(verdict) : `The landside fails in ${view.case}.`) : waiting ? doing : problem ?? "What was on show is out of date.";
     const offer = problem && !status ? "Check again" : waiting && !editor.dragged && seconds > 1 ? "Stop" : "";
     refill(card.querySelector("p"), () => [text, ...(offer ? [button(offer, () => (problem ? editor.results.refresh() : editor.results.stop()))] : [])], [text, offer]);
   }
@@ -165,7 +180,7 @@ class Panel {
         { status, text: name, reason: `Uplift at the boring${fs === null ? "" : `, FS ${fs.toFixed(2)}`}`, start: ground.borings.measures[ground.borings.names.indexOf(name)] })),
     ].slice(0, 40);
     const chip = ({ status, text, reason, start: from, end: to }) => Object.assign(button(`${status} ${text}`, () => Number.isFinite(from) && editor.plan.goTo(from, to), status === "fails" ? "fails" : ""), { title: reason });
-    refill(byId("trouble"), () => places.map(chip), places);
+    refill(byId("trouble"), () => (picture && !places.length ? [element("p", "Nothing fails on this map.")] : places.map(chip)), [places, !picture]);
 
     if (!picture) return;
     const uniform = typeof of.criterion === "number" && !of.eases;
@@ -186,10 +201,18 @@ class Panel {
     }
     const flow = picture?.flows?.[inOrder(editor.wells).indexOf(well)], base = rules.aquiferBase(well.measure), top = rules.atWell("ground", well.measure) - rules.atWell("top", well.measure);
     const barred = well.state === "new" && rules.barring(well.measure);
+    const build = picture?.builds[inOrder(editor.wells).indexOf(well)], [from, to] = build?.screen ?? [], tenths = (depth) => brief(Number(depth.toFixed(1)));
+    const doubts = [
+      barred && "It is in a no-drill range.",
+      build && !(to > from) && "No screen fits, so it takes no water.",
+      well.state === "new" && well.depth > base + 0.01 && "It goes below the aquifer, for nothing.",
+      build && well.state !== "abandoned" && build.efficiency !== null && build.efficiency !== well.stated_efficiency && `The efficiency used is ${brief(build.efficiency)}, from the file of existing wells.`,
+    ];
     byId("well-about").replaceChildren(
-      Number.isFinite(flow) ? `${whole(flow)} ${ground.flowUnit}. ` : `… ${ground.flowUnit}. `,
-      Number.isFinite(base) ? `The aquifer is ${brief(Number(top.toFixed(1)))} to ${brief(Number(base.toFixed(1)))} ${ground.unit} deep. ` : "",
-      Object.assign(element("b", barred ? "It is in a no-drill range." : ""), { className: "fails" }),
+      `${flowText(flow, ground)} ${ground.flowUnit}. `,
+      Number.isFinite(base) ? `Aquifer ${tenths(top)} to ${tenths(base)} ${ground.unit} deep. ` : "",
+      to > from ? `Screen ${tenths(from)} to ${tenths(to)}. ` : "",
+      Object.assign(element("b", doubts.filter(Boolean).join(" ")), { className: "fails" }),
     );
     Object.assign(byId("pin"), { disabled: well.state !== "new", ariaPressed: String(well.pinned), textContent: well.pinned ? "Pinned" : "Pin" });
     Object.assign(byId("knock"), { disabled: well.state === "abandoned", ariaPressed: String(editor.view.out === well.id) });
@@ -203,7 +226,7 @@ class Panel {
     if (editor.dragged) return body.querySelectorAll("td:last-child").forEach((spot) => (spot.textContent = body.shows = "…"));
     const row = ({ well, flow }) => {
       const name = element("span", symbol(well.state, ground.colours), well.name, well.pinned ? " (pin)" : "");
-      const [made] = table([[name, line.label(well.measure), brief(well.depth && Number(well.depth.toFixed(1))), Number.isFinite(flow) ? whole(flow) : "…"]]).children;
+      const [made] = table([[name, line.label(well.measure), brief(well.depth && Number(well.depth.toFixed(1))), flowText(flow, ground)]]).children;
       return Object.assign(made, { className: well.id === editor.chosen ? "chosen" : "", onclick: () => editor.choose(well.id, true) });
     };
     refill(body, () => near.map(row), [near, editor.chosen]);

@@ -78,7 +78,7 @@ class Plan {
   goTo(start, end = start) {
     const { line, ground, rules } = this.editor, room = 250 * (ground.unit === "ft" ? 1 : 0.3);
     const measures = Array.from({ length: 21 }, (_, k) => Math.min(Math.max(start - room + ((end - start + 2 * room) * k) / 20, line.start), line.end));
-    this.map.fitBounds(measures.map((at) => line.position(at, (rules.figure("toe", at) || 0) * ground.line.side)), { padding: [60, 60], maxZoom: 18.5, animate: false });
+    this.map.fitBounds(measures.map((at) => line.position(at, (rules.figure("toe", at) || 0) * ground.line.side)), { paddingTopLeft: [60, 40], paddingBottomRight: [60, 110], maxZoom: 18.5, animate: false });
   }
 
   show(picture) {
@@ -91,12 +91,12 @@ class Plan {
   drawResult(picture) {
     const { line, ground, rules } = this.editor, group = this.groups.result.clearLayers(), look = { renderer: this.canvas, interactive: false };
     const ring = (xy) => Array.from({ length: xy.length / 2 }, (_, k) => line.fromGrid(xy[2 * k], xy[2 * k + 1]));
-    picture.bands.forEach((rings, k) => rings.length && group.addLayer(L.polygon(rings.map(ring), { ...look, stroke: false, fillColor: BAND_COLOURS[k], fillOpacity: 1, smoothFactor: 0.3 })));
+    picture.bands.forEach((rings, k) => rings.length && group.addLayer(L.polygon(rings.map(ring), { ...look, color: BAND_COLOURS[k], weight: 1, fillOpacity: 1, smoothFactor: 0.3 })));
     // A failure too small to see as an area still shows on the toe.
     for (const { start, end, status } of picture.spans) {
       const steps = Math.min(Math.ceil((end - start) / (10 * ground.stake)) + 1, 400);
       const path = Array.from({ length: steps + 1 }, (_, k) => start + ((end - start) * k) / steps).map((at) => line.position(at, (rules.figure("toe", at) || 0) * ground.line.side));
-      group.addLayer(L.polyline(path, { ...look, color: status === "fails" ? BAND_COLOURS[5] : "#555", weight: status === "fails" ? 7 : 12, dashArray: status === "fails" ? null : "2 16" }));
+      group.addLayer(L.polyline(path, { ...look, color: status === "fails" ? BAND_COLOURS[5] : "#555", ...(status === "fails" ? { weight: 7 } : { weight: 16, lineCap: "butt", dashArray: "2 3" }) }));
     }
     for (const { name, status } of picture.borings.filter((boring) => boring.status !== "meets")) {
       const at = ground.borings.at[ground.borings.names.indexOf(name)];

@@ -25,23 +25,34 @@ _SAME_PLACE = 5.0  # feet
 def layout_of(table: Table, project: Project, saved: bool) -> GivenLayout:
     """A ``saved`` layout is one of the project's files, so it cannot overrule the others to its own gain."""
     given, on_record = wells_of(table, project), {well.name: well for well in project.existing_wells}
-    fresh = fresh_names([*on_record, *(well.name for well in given)], "RW" if saved else "EX")
-    wells, unstated, differing = [], [], []
+    named = saved or any(well.name for well in given)
+    fresh = fresh_names([*on_record, *(well.name for well in given)], "RW" if named else "EX")
+    wells, unstated, differing, namesakes = [], [], [], []
     for well in given:
         record = on_record.get(well.name) or _standing_at(project, well)
-        if record and record.existing and well.state != NEW:
+        if record and record.existing and well.state == NEW and _apart(project, well, record):
+            namesakes.append(well.name)
+        elif record and record.existing:
             differing += [f"{record.name} ({what})" for what in _differences(project, well, record)]
             well = _with_record(well, record, saved)
-        elif record and record.existing:
-            differing.append(f"{record.name} (new here)")
         well = replace(well, name=well.name or next(fresh))
         unstated += [] if well.state else [well.name]
         wells.append(replace(well, state=well.state or NEW))
     existing = project.require_wells().existing
     if differing:
         table.findings.caution(
-            f"{table.source} and {existing} disagree on {listed(differing, 12)}. The place is the layout's, "
-            f"and each other figure is {'the poorer of the two' if saved else 'too'}. Mend one file."
+            f"{table.source} and {existing} disagree on {listed(differing, 12)}. "
+            + (
+                "The place is the layout's, and each figure the poorer of the two."
+                if saved
+                else f"{table.source} is used."
+            )
+        )
+    if namesakes:
+        table.findings.caution(
+            f"{table.source}: {listed(namesakes)} is a new well here, and another one elsewhere in "
+            f"{existing}, "
+            "which is given no credit. Rename one."
         )
     names = {well.name for well in wells}
     if missing := listed(name for name, well in on_record.items() if name not in names and well.efficiency):

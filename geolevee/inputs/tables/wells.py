@@ -48,6 +48,7 @@ WELL_COLUMNS = (
     ),
     Field("screen_top_depth", "length", least=0),
     Field("screen_bottom_depth", "length", least=0, above_least=True),
+    Field("screen_length", "length", least=0),
     *(Field(f"{level}_elevation", "length") for level in ("screen_top", "screen_bottom")),
     Field("ground_elevation", "length", typed=("gse", "ground surface elevation")),
     Field("efficiency", "number", least=0, most=1, typed=("well efficiency",)),
@@ -70,7 +71,7 @@ WELL_COLUMNS = (
 # What a schedule says of its wells, and is worked out afresh when it is read back.
 _RESULTS = (
     "spacing", "flow", "plan view flow", "cost", "run", "pervious screen length", "entrance velocity",
-    "entrance status", "measure", "layout", "station value",
+    "entrance status", "measure", "layout", "layout code", "station value", "verdict",
 )  # fmt: skip
 _GIVEN_UP = re.compile("abandon|plugged|destroyed|decommission", re.IGNORECASE)
 _WIDEST_SCREEN, _NOTICED_MOVE = 3.0, 1.0  # feet
@@ -118,10 +119,10 @@ def wells_of(table: Table, project: Project) -> list[Well]:
     ground = first_given(table.numbers("ground_elevation"), toe)
     depths = _depths(table, ground)
     tops, bottoms = _screen_depths(table, ground, depths)
+    tops = _within_stated_length(table, shown, tops, bottoms)
     states, understood = _states(table, shown)
     for other in table.others:
-        words = " ".join(words_of(bare(other)))
-        if words in _RESULTS or (words == "screen length" and not np.isnan(bottoms).any()):
+        if " ".join(words_of(bare(other))) in _RESULTS:
             table.excused[other] = "a result, which is worked out afresh"
     own = {table.headers[name]: table.texts(name) for name in table.others if name not in table.excused}
     columns = {
@@ -293,4 +294,25 @@ def _screen_depths(table: Table, ground: Floats, depths: Floats) -> tuple[Floats
             f"{table.place(stale[0])}: {len(stale)} screen(s) end below their well's depth, and are cut "
             "short."
         )
-    return first_given(tops, top), first_given(bottoms, np.where(bottom > depths, np.nan, bottom))
+    cut_short = np.where(bottom > depths, depths - table.units.feet(1), bottom)
+    return first_given(tops, top), first_given(bottoms, cut_short)
+
+
+def _within_stated_length(table: Table, names: Texts, tops: Floats, bottoms: Floats) -> Floats:
+    """A screen's length alone does not say where it is, but can show its top to be out of date."""
+    lengths = table.numbers("screen_length")
+    if unplaced := listed(names[~np.isnan(lengths) & np.isnan(bottoms)]):
+        table.findings.caution(
+            f"{table.source}: the screen_length of {unplaced} is not used, as it does not say where the "
+            "screen is. Give screen_top_depth and screen_bottom_depth."
+        )
+    shorter = (lengths < bottoms - tops - table.units.feet(0.2)) | (
+        np.isnan(tops) & ~np.isnan(lengths + bottoms)
+    )
+    if cut := listed(names[shorter & ~np.isnan(tops)]):
+        table.findings.caution(
+            f"{table.source}: the screen_length of {cut} is less than its top and bottom give. That length "
+            "is "
+            "used, up from the bottom."
+        )
+    return np.where(shorter, np.maximum(bottoms - np.maximum(lengths, 0.01), 0), tops)

@@ -11,8 +11,10 @@ import shapely
 from geolevee.conditions.overlay import readable
 from geolevee.layout.barred import no_drill_ranges
 from geolevee.outputs.gis.geometry import lines_along
+from geolevee.planview.frame import Frame
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
+from geolevee.stationing.alignment import as_xy
 
 STATION_STEP = 100.0  # project units
 _NO_DRILL_BEYOND = 60.0  # feet that a no-drill range is drawn past the well line
@@ -162,16 +164,20 @@ class Backdrop:
     @cached_property
     def no_drill(self) -> gpd.GeoDataFrame:
         """Each range as a strip on the landside. It bars every offset; the strip's width only shows it."""
-        project, side = self.project, self.project.landside_sign
+        project, frame = self.project, Frame(self.project)
         starts, ends = no_drill_ranges(project) if project.wells else np.zeros((2, 0))
-        toe = Section.at(project, project.design_cases[0].name, (starts + ends) / 2).toe_offset
-        line = np.fmax(toe, abs(project.wells.offset or 0) if project.wells else 0)
-        near, far = (
-            lines_along(project, starts, ends, side * offsets)
-            for offsets in (0.0, line + project.units.feet(_NO_DRILL_BEYOND))
-        )
-        outlines = (np.vstack([one.coords, other.coords[::-1]]) for one, other in zip(near, far, strict=True))
-        # Inside a bend the far side may fold over itself.
+        outlines = []
+        for first, last in zip(frame.sweeps(starts), frame.sweeps(ends), strict=True):
+            sweeps = np.linspace(first, last, int(np.clip((last - first) / project.units.feet(5), 8, 2000)))
+            toe = Section.at(project, project.design_cases[0].name, frame.measures(sweeps)).toe_offset
+            far = np.fmax(toe, abs(project.require_wells().offset or 0)) + project.units.feet(
+                _NO_DRILL_BEYOND
+            )
+            far = np.broadcast_to(far, len(sweeps))
+            far = np.minimum(far, frame.own_reach(sweeps, far))  # beyond that, the ground has other stations
+            outlines.append(
+                as_xy(frame.on_map(np.append(frame.points(sweeps, 0.0), frame.points(sweeps, far)[::-1])))
+            )
         whole = shapely.make_valid(
             np.array([*map(shapely.Polygon, outlines)], dtype=object),
             method="structure",

@@ -12,6 +12,7 @@ from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.curves import Points
 from geolevee.study.package import Package
 from geolevee.wells import siting
+from geolevee.wells.own_figures import departures
 from geolevee.wells.screens import intakes
 
 _MESH_ERROR = 0.005  # of the net head
@@ -24,7 +25,7 @@ def of_wells(package: Package) -> Iterator[str]:
     settings, case = project.require_wells(), project.design_cases[0].name
     names, section = np.array([well.name for well in wells]), siting.sections_at(project, case, wells)
     ideal = ["clean (efficiency 1)"] * bool(
-        settings.efficiency == 1 and np.isnan(siting.column(wells, "efficiency")).any()
+        np.any(first_given(siting.column(wells, "efficiency"), settings.efficiency) == 1)
     )
     ideal += ["free of entrance loss"] * (settings.entrance_loss == 0)
     ideal += ["as wide inside as their effective radius"] * (settings.screen_diameter is None)
@@ -103,6 +104,28 @@ def _of_given(package: Package) -> Iterator[str]:
             f"{given.source} gives no `state` for {unstated}: taken as new, and built as scheduled. For one "
             "that stands already, give its state, screen and efficiency."
         )
+    new, apart = np.array([not well.existing for well in wells]), departures(project, wells)
+    names = np.array([well.name for well in wells])
+    for name, better in (
+        ("stated_efficiency", 1),
+        ("radius", 1),
+        ("screen_diameter", 1),
+        ("outlet_elevation", -1),
+    ):
+        if flattered := listed(names[new & (better * apart[name] > 0)]):
+            yield (
+                f"{given.source} gives these new wells a better {name.removeprefix('stated_')} than [wells] "
+                f"does: {flattered}."
+            )
+    if (rows := package.wells) is not None:
+        lost = (rows["screen_length"] - rows["pervious_screen_length"]).to_numpy() > project.units.feet(1)
+        if outside := listed(
+            names[new & lost & ((apart["screen_top"] != 0) | (apart["screen_bottom"] != 0))]
+        ):
+            yield (
+                f"Part of the screen given for {outside} is outside the aquifer. It earns nothing, and may "
+                "let fines in."
+            )
     least = project.require_wells().min_spacing
     pairs = sorted(cKDTree(as_xy(_points(package))).query_pairs(0.99 * least))
     if close := listed(
