@@ -24,7 +24,11 @@ _LONGEST_CELL = 32_767
 _INDENTED = Alignment("left", indent=1)  # clear of a number in the column before
 _WRAPPED = Alignment("left", indent=1, wrap_text=True)
 _STATION, _PROSE = "station", "prose"  # in place of a number format
-_COLUMNS_ON_PAGE = 16
+_COLUMNS_ON_PAGE = 11
+_OLD_WELLS = {
+    "existing": Font("Calibri", 11, italic=True, color="117733"),
+    "abandoned": Font("Calibri", 11, italic=True, color="777777"),
+}
 _FILLS = {"fails": PatternFill("solid", fgColor="F8D7C0"), "no data": PatternFill("solid", fgColor="DDDDDD")}
 
 
@@ -143,9 +147,16 @@ def _fill(sheet: Any, table: pd.DataFrame, units: Units) -> None:
         headers.append(header)
         widest = max(len(columns.shown(name, value)) for value in table[name][:200])
         sheet.column_dimensions[get_column_letter(number)].width = min(
-            max(widest + 3, 14), 150 if name == "finding" else 60
+            max(widest + 3, 14), 110 if name == "finding" else 60
         )
     sheet.row_dimensions[1].height = 46
     sheet.append(headers)
-    for row in table.itertuples(index=False, name=None):
-        sheet.append(list(map(cell, row, formats)))
+    for row, state in zip(
+        table.itertuples(index=False, name=None),
+        table["state"] if "well" in table and "state" in table else [None] * len(table),
+        strict=True,
+    ):
+        cells = list(map(cell, row, formats))
+        if state in _OLD_WELLS:
+            cells[0].font = _OLD_WELLS[state]
+        sheet.append(cells)
