@@ -83,7 +83,7 @@ def test_the_series_matches_a_line_source_and_its_images(top, bottom):
         at_top(top, bottom) - at_top(0, depth),
     )
     assert convergence(distance, depth, screen, UNDER_BLANKET)[0] == pytest.approx(exact, abs=1e-4)
-    assert under_blanket_curves(np.array([distance / depth]), screen)[0, 0] == pytest.approx(exact, abs=1e-4)
+    assert under_blanket_curves((distance / depth,), screen)[0, 0] == pytest.approx(exact, abs=1e-4)
 
 
 def test_case_8_under_a_very_wide_levee_tends_to_its_closed_form():
