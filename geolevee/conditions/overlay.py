@@ -12,8 +12,10 @@ import numpy as np
 from geolevee.arrays import Bools, Floats, Ints, Numeric, Texts
 from geolevee.conditions.registry import (
     ALTERNATIVES,
+    AT_POINTS,
     CONDITIONS,
     FROM_LOGS,
+    FROM_TERRAIN,
     LABELS,
     QUANTITIES,
     stored,
@@ -48,7 +50,9 @@ class Withheld(NamedTuple):
 
 
 class Conditions:
-    """Most specific wins: a what-if, row for the case, case constant, row, borings, [conditions], default."""
+    """Most specific wins: a what-if, row for the case, case constant, row, terrain, borings, [conditions],
+    default.
+    """
 
     def __init__(self, stationing: Stationing, project_file: str) -> None:
         self.stationing, self.project_file = stationing, project_file
@@ -61,6 +65,7 @@ class Conditions:
         ] = []  # the same, with the place, condition and case
         self.withheld: list[Withheld] = []
         self.from_borings: dict[str, Track] = {}  # its rows index boring_names
+        self.from_plan: dict[str, Track] = {}  # from the terrain and the river's bank
         self.boring_names: list[str] = []
         self.log_doubts: list[str] = []  # what the values of log_doubt stand for
         self.source_names: list[str] = []
@@ -82,6 +87,17 @@ class Conditions:
         self.from_borings, self.boring_names, self.log_doubts = tracks, names, doubts
         self._forget()
 
+    def add_from_plan(
+        self, source: str, name: str, starts: Floats, ends: Floats, first: Floats, last: Floats
+    ) -> None:
+        if len(starts):
+            self.source_names += [source] * (source not in self.source_names)
+            file, no_row = np.full(len(starts), self.source_names.index(source)), np.full(len(starts), -1)
+            self.from_plan[name] = Track(
+                starts, ends, first, first if (first == last).all() else last, file, no_row, no_row
+            )
+            self._forget()
+
     def _forget(self) -> None:
         self.__dict__.pop("segments", None)
         self._recent.clear()
@@ -91,7 +107,7 @@ class Conditions:
 
     @property
     def _keys(self) -> tuple[Key, ...]:
-        return (*self.constants, *self._tracks, *self.changes)
+        return (*self.constants, *self._tracks, *self.changes, *((name, None) for name in self.from_plan))
 
     def raised(self, rise: float) -> "Conditions":
         higher = copy.copy(self)
@@ -105,7 +121,10 @@ class Conditions:
 
     @cached_property
     def segments(self) -> Segments:
-        line, tracks = self.stationing, [*self._tracks.values(), *self.from_borings.values()]
+        line, tracks = (
+            self.stationing,
+            [*self._tracks.values(), *self.from_borings.values(), *self.from_plan.values()],
+        )
         edges = {id(edge): edge for track in tracks for edge in (track.starts, track.ends)}
         edges |= {id(edge): edge for gap in self.withheld for edge in (gap.starts, gap.ends)}
         breaks = np.concatenate([[line.start, line.end], line.equation_measures, *edges.values()])
@@ -227,6 +246,7 @@ class Conditions:
             default,
             self.constants.get((name, None)),
             self.from_borings.get(name),
+            self.from_plan.get(name),
             self._tracks.get((name, None)),
             self.constants.get((name, case)),
             self._tracks.get((name, case)),
@@ -243,7 +263,7 @@ class Conditions:
         values: Values = {}
         ranks: Values = {}
         given = {key[0] for key in self._keys} | self.from_borings.keys() | _DEFAULTED
-        for name in (*QUANTITIES, *FROM_LOGS):
+        for name in (*QUANTITIES, *FROM_LOGS, *FROM_TERRAIN, *AT_POINTS):
             values[name], ranks[name] = _NOT_GIVEN, -1
             if name not in given:
                 continue
@@ -271,6 +291,10 @@ class Conditions:
         for name in ("uplift_thickness", "log_doubt", "logged_level"):
             _set_aside(values, ranks, name, ["blanket_thickness"], only_rank=_BORINGS)
         _set_aside(values, ranks, "lightening_rate", ["blanket_unit_weight"], only_rank=_BORINGS)
+        _set_aside(values, ranks, "berm_in_terrain", ["berm_width", "berm_thickness"], only_rank=_PLAN)
+        _set_aside(
+            values, ranks, "ditch_in_terrain", ["ditch_depth", "ditch_offset", "ditch_width"], only_rank=_PLAN
+        )
         if "logged_level" in given:
             _thin_under_low_ground(values, ranks)
         if self.rise:
@@ -286,6 +310,8 @@ class Conditions:
 
     def _place(self, track: Track, piece: int, borings: bool = False) -> str:
         rows = list(dict.fromkeys([int(track.first_row[piece]), int(track.last_row[piece])]))
+        if rows == [-1]:
+            return self.source_names[int(track.source[piece])]
         if borings:
             return (
                 "boring" + "s" * (len(rows) - 1) + " " + " and ".join(self.boring_names[row] for row in rows)
@@ -307,7 +333,7 @@ class Conditions:
 _DEFAULTED = {name for name, condition in CONDITIONS.items() if condition.default is not None}
 _MOST_REMEMBERED = 5000, 64  # measures in a look-up, and look-ups
 _NOT_GIVEN = np.float64(np.nan)
-_BORINGS, _ROWS, _CASE_ROWS = 2, 3, 5  # their ranks among the layers
+_BORINGS, _PLAN, _ROWS, _CASE_ROWS = 2, 3, 4, 6  # their ranks among the layers
 
 
 def _thin_under_low_ground(values: Values, ranks: Values) -> None:

@@ -156,6 +156,8 @@ _CONDITIONS = (
     _from_zero("ditch_offset", "length", "Landside toe to the ditch's near edge", default=0.0),
     _positive("ditch_width", "length", "The ditch's top width; four times its depth if not given"),
     _from_zero("tailwater_depth", "length", "Depth of the ditch's water below the ground; dry if not given"),
+    _from_zero("berm_width", "length", "A landside berm that stands or is proposed, from the levee's toe"),
+    _from_zero("berm_thickness", "length", "Its thickness at the levee's toe, above `ground_elevation`"),
     Field("piezometric_depth", "length", "Aquifer head as a depth below the ground, for `uplift` at borings"),
     _from_zero("fill_thickness", "length", "How much of the blanket is fill, for `bearing` and `piles`"),
     Field(
@@ -191,6 +193,18 @@ UNCERTAIN = {name: condition for name, condition in CONDITIONS.items() if condit
 LOG_DOUBT = ("log_doubt", "doubted_thickness", "doubted_critical_gradient")
 # And these: the level that a logged blanket is measured from, and how it gets lighter as its top is dug away.
 FROM_LOGS = (*LOG_DOUBT, "logged_level", "lightening_rate", "most_lightening")
+
+# Only terrain gives these: 1 where the berm, or the ditch, is one that it shows.
+FROM_TERRAIN = ("berm_in_terrain", "ditch_in_terrain")
+# Only a point has these: its own ground, the level that an area's blanket is measured from, and 1 in an area.
+AT_POINTS = ("surface_elevation", "blanket_top_elevation", "in_area")
+# What a polygon may say of the ground where it lies.
+IN_AREAS = (
+    "ground_elevation", "blanket_thickness", "uplift_thickness", "blanket_kv", "blanket_k_ratio",
+    "blanket_material", "blanket_unit_weight", "riverside_blanket_thickness", "riverside_kv",
+    "riverside_k_ratio", "aquifer_thickness", "aquifer_base_elevation", "aquifer_kh", "aquifer_anisotropy",
+    "required_fs", "max_gradient",
+)  # fmt: skip
 
 # Ways of saying the same thing. The most specific one given is used, and the others are set aside.
 ALTERNATIVES = (

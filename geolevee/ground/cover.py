@@ -12,15 +12,16 @@ from geolevee.project.model import Project
 
 DEFAULT_REQUIRED_FS = 1.6
 _DITCH_WIDTH_IN_DEPTHS = 4.0
-_ON_EDGE = 1e-6  # a point on a ditch's edge is in the ditch
+_ON_EDGE = 1e-6  # a point on a ditch's edge is in the ditch, and one on a berm's toe is off the berm
+_LEVEL = 0.02  # feet: a surface this near to the station's ground is that ground
 
 
 @dataclass(frozen=True)
 class Cover:
     """Each field is an array, or one number for all points. Heads are above the landside ground."""
 
-    thickness: Numeric  # zt, less any ditch
-    tailwater: Numeric  # T: the water in a ditch, or its bottom where it is dry; else 0
+    thickness: Numeric  # zt, less any ditch or low ground, plus any fill
+    tailwater: Numeric  # T: the water in a ditch, or else the surface
     critical_gradient: Numeric
     required_fs: Numeric  # NaN where only a gradient is asked for
     max_gradient: Numeric  # NaN where only an FS is
@@ -89,17 +90,54 @@ def unit_weight_under(values: Values, cut: Numeric) -> Numeric:
     return values["blanket_unit_weight"] - np.nan_to_num(lighter)
 
 
+def surface_level(project: Project, values: Values) -> Numeric:
+    """A point's own surface above its station's ground; NaN where neither terrain nor an area gives it."""
+    level = values["surface_elevation"] - values["ground_elevation"]
+    return pick(np.abs(level) < project.units.feet(_LEVEL), 0.0, level)
+
+
+def berm_width(values: Values) -> Numeric:
+    return np.nan_to_num(values["berm_width"])
+
+
+def berm_height(project: Project, values: Values, distance: Numeric) -> Numeric:
+    """It thins evenly to [berm] toe_thickness at its own toe; one found in the terrain, to nothing."""
+    width, thickness = berm_width(values), np.nan_to_num(values["berm_thickness"])
+    at_end = np.where(values["berm_in_terrain"] == 1, 0.0, np.minimum(project.berm.toe_thickness, thickness))
+    on_it = (distance >= 0) & (distance < width - _ON_EDGE)
+    share = np.where(on_it, distance, 0) / np.where(width > 0, width, 1)
+    return np.where(on_it, thickness + (at_end - thickness) * share, 0.0)
+
+
+def top_level(project: Project, values: Values, distance: Numeric) -> Numeric:
+    """The surface above the station's ground, with any berm and without any ditch of the conditions."""
+    level = surface_level(project, values)
+    if not np.any(berm_width(values)):
+        return np.nan_to_num(level)
+    berm = berm_height(project, values, distance)
+    shown = (values["berm_in_terrain"] == 1) & ~np.isnan(level)
+    return np.where((berm > 0) & ~shown, np.fmax(level, berm), np.nan_to_num(level))
+
+
 def cover_at(project: Project, values: Values, distance: Numeric, dug: Numeric = None) -> Cover:
     """At a distance landward of the toe. ``dug`` overrules whether that lies in the ditch.
 
-    A ditch has its full depth over its whole top width, which errs safe.
+    The blanket's base is level, so low ground thins it and fill adds to it. A ditch has its full depth over
+    its whole top width, which errs safe, unless the terrain shows its shape.
     """
     dug = in_ditch(values, distance) if dug is None else dug
     transformed, real = values["uplift_thickness"], values["blanket_thickness"]
-    cut = pick(dug, values["ditch_depth"], 0.0)
+    level = top_level(project, values, distance)
+    if np.any(dug):
+        shown = (values["ditch_in_terrain"] == 1) & ~np.isnan(values["surface_elevation"])
+        own = np.fmin(surface_level(project, values), -values["ditch_depth"])
+        level = pick(dug & ~shown, own, level)
+    water = pick(dug, np.fmax(level, -values["tailwater_depth"]), level)
+    gained = level - np.nan_to_num(values["blanket_top_elevation"] - values["ground_elevation"])
+    weight = unit_weight_under(values, np.maximum(-gained, 0))
     return Cover(
-        pick(transformed < real, transformed, real) - cut,
-        pick(dug, ditch_water(values), np.float64(0)),
-        uplift.critical_gradient(unit_weight_under(values, cut), project.units.water_unit_weight),
+        pick(transformed < real, transformed, real) + gained,
+        water,
+        uplift.critical_gradient(weight, project.units.water_unit_weight),
         *criterion_at(values, distance),
     )

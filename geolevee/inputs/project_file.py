@@ -13,14 +13,19 @@ import numpy as np
 from geolevee.conditions.overlay import Conditions
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.errors import Findings, InputError, located, quoted, suggest
+from geolevee.ground.in_plan import refuse_lone_aquifers
+from geolevee.ground.levee_in_terrain import find_levee
+from geolevee.ground.river import add_river
 from geolevee.ground.stratigraphy import derive_stratigraphy
 from geolevee.inputs import files, gis_layers, project_sections
 from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.lines.centerline import Centerline, read_centerline
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.surfaces.polygons import add_polygons
+from geolevee.inputs.surfaces.polygons import add_polygons, read_river
+from geolevee.inputs.surfaces.terrain import read_terrain
 from geolevee.inputs.tables import conditions as condition_tables
 from geolevee.inputs.tables.headers import Schema
+from geolevee.inputs.tables.table import Table
 from geolevee.inputs.tables.values import parse_flag
 from geolevee.inputs.what_if import WhatIf, warn_of_what_if
 from geolevee.project import settings
@@ -30,7 +35,7 @@ from geolevee.stationing.stations import Stationing
 from geolevee.units import UNIT_SYSTEMS
 from geolevee.version import PROJECT_FORMAT, __version__
 
-_SECTIONS = ("alignment", "conditions", "cases", "seepage", "berm", "materials")
+_SECTIONS = ("alignment", "conditions", "cases", "seepage", "berm", "materials", "terrain")
 _KEYS = ("format", "name", "units", "vertical_datum", "tables", *_SECTIONS)
 
 
@@ -112,7 +117,9 @@ def _read(reader: Reader, document: dict[str, Any], what_if: WhatIf) -> Project:
     reader.line, reader.landside_sign = line, project.stated_landside_sign
     _read_constants(reader, project, document)
     what_if.change_conditions(reader, project)
-    _read_tables(reader, project, document.get("tables", []))
+    layers = _read_tables(reader, project, document.get("tables", []))
+    if not findings.errors:
+        _read_plan(reader, project, document.get("terrain"), layers, line_settings.river)
     for name, read in project_sections.READERS.items():
         if name in document:
             with findings.collect():
@@ -157,7 +164,8 @@ def _read_constants(reader: Reader, project: Project, document: dict[str, Any]) 
         project.cases[0] = Case(project.cases[0].name)  # so that the other files can still be checked
 
 
-def _read_tables(reader: Reader, project: Project, entries: Any) -> None:
+def _read_tables(reader: Reader, project: Project, entries: Any) -> list[tuple[Table, str]]:
+    """Gives back the layers of polygons, each with its `along`."""
     place, layers = f"{reader.path.name} tables", []
     for entry in entries if isinstance(entries, list) else [entries]:
         with reader.findings.collect():
@@ -176,6 +184,10 @@ def _read_tables(reader: Reader, project: Project, entries: Any) -> None:
                         f"{suggest(header, tables[0].cells.headers)}"
                     )
             for table in tables:
+                if table.cells.shapes is None and options.along == "area":
+                    raise InputError(
+                        f'{table.source} has no polygons, so it cannot be read with along = "area".'
+                    )
                 if table.cells.shapes is not None:
                     layers.append((table, options.along))
                 elif len(tables) > 1 and (
@@ -187,11 +199,29 @@ def _read_tables(reader: Reader, project: Project, entries: Any) -> None:
                     with reader.findings.collect():
                         condition_tables.add_table(project, table)
     project.conditions.finish(reader.findings)
-    if layers and not reader.findings.errors:  # after the tables, which say where the toe is
-        for table, along in layers:
-            with reader.findings.collect():
-                add_polygons(project, table, along)
+    return layers
+
+
+def _read_plan(
+    reader: Reader, project: Project, terrain: Any, layers: list[tuple[Table, str]], river: str | None
+) -> None:
+    """After the tables and in this order, as each may say where the toe is for the next."""
+    if terrain is not None:
+        with reader.findings.collect():
+            options = project.terrain = reader.settings(
+                settings.TerrainSettings, terrain, reader.at("terrain")
+            )
+            project.plan.terrain = read_terrain(reader, project, options)
+            find_levee(project, options.step)
+    for table, along in layers:
+        with reader.findings.collect():
+            add_polygons(project, table, along)
+    if layers:
         project.conditions.finish(reader.findings)
+        refuse_lone_aquifers(project)
+    if river:
+        with reader.findings.collect():
+            add_river(project, read_river(reader, project, river))
 
 
 def _set_ends_from_data(project: Project) -> None:

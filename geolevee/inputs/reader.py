@@ -48,9 +48,9 @@ class Reader:
     def at(self, section: str) -> str:
         return f"{self.path.name} [{section}]"
 
-    def file(self, name: str) -> Path:
+    def file(self, name: str, most_bytes: int = files.MOST_BYTES) -> Path:
         with located(self.path.name if self.path.suffix else ""):
-            path = files.find_file(self.path.parent, name)
+            path = files.find_file(self.path.parent, name, most_bytes)
         parts = (
             [path.with_suffix(part) for part in gis_layers.SHAPEFILE_PARTS]
             if path.suffix == ".shp"

@@ -12,6 +12,7 @@ from geolevee.conditions.overlay import Conditions
 from geolevee.errors import Findings, InputError, quoted, suggest
 from geolevee.project import settings
 from geolevee.project.account import Account
+from geolevee.project.plan import Plan
 from geolevee.stationing.alignment import Alignment
 from geolevee.stationing.stations import Stationing
 from geolevee.units import Units
@@ -141,6 +142,8 @@ class Project:
     polygons: list[tuple[str, Any]] = field(
         default_factory=list
     )  # geomorphic unit, shape in the working system
+    terrain: settings.TerrainSettings | None = None
+    plan: Plan = field(default_factory=Plan)
     wells: settings.WellSettings | None = None
     well_costs: Any = None  # DataFrame, by rising depth
     existing_wells: list[Well] = field(default_factory=list)  # every one is fixed

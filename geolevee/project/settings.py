@@ -53,6 +53,9 @@ class AlignmentSettings:
     ignore: list[str] | None = key(
         "text", "Attributes of the line and its control that are unused on purpose", many=True
     )
+    river: str | None = key(
+        "text", "The river's bank, as a layer of lines or polygons; it gives `riverside_length`"
+    )
     start_boundary: str = key(
         "choice",
         "Before the start, the first ground goes on without wells; or no water crosses",
@@ -69,8 +72,30 @@ class TableSettings:
     columns: dict[str, Any] | None = key("other", 'Our names to the file\'s: `{ geomorphic_unit = "UNIT" }`')
     ignore: list[str] | None = key("text", "Columns that are unused on purpose; `*` is a wildcard", many=True)
     along: str = key(
-        "choice", "The line that polygons are cut by", "centerline", choices=("centerline", "toe")
+        "choice",
+        "The line that polygons are cut by; or `area`, for them to hold where they lie",
+        "centerline",
+        choices=("centerline", "toe", "area"),
     )
+
+
+@dataclass(frozen=True)
+class TerrainSettings:
+    file: list[str] = key(
+        "text",
+        "GeoTIFF tiles (`*` is a wildcard), a LandXML surface, or a table of surveyed sections",
+        many=True,
+        required=True,
+    )
+    units: str | None = key(
+        "choice",
+        "Of its heights; the file's own if it says",
+        choices=("ft", "m"),
+        synonyms={"usft": "ft", "feet": "ft", "meters": "m", "metres": "m"},
+    )
+    step: float = key("length", "Between the sections in which the levee is found", 100.0, least=1)
+    crs: str | None = key("text", "Its system, where the file names none; the working one if not given")
+    name: str | None = key("text", "Which surface, where a LandXML file has several")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,11 @@ from geolevee.seepage.section import Section
 
 _MESH_NOISE = 0.005  # a smaller rise over blanket theory is within the plan view's own error
 _NO_PLAN_VIEW = "the plan view has no result here"
+_LOCAL = {rating.FAILS_LOCALLY, rating.PIT_THROUGH}
+_ON_LEVEL_GROUND = (
+    "it is sized for level ground, and low ground or an area fails here: give it as berm_width and "
+    "berm_thickness, and run `check`"
+)
 _COLUMNS = [
     "case",
     "from_station",
@@ -54,9 +59,17 @@ def size_berms(project: Project, evaluation: pd.DataFrame, rays: pd.DataFrame) -
                 [rows["worst_measure"], np.linspace(starts, rows["to_measure"].to_numpy(), 5, axis=1)]
             )
             section = Section.at(project, case, samples.ravel(), np.repeat(starts, samples.shape[1]))
+            section = Section(
+                project, section.values | {"berm_width": np.float64(np.nan)}
+            )  # the whole is sized
             sized = rows.assign(**_size(project, section, samples.shape, highest))
             unproved = unknown_in_plan[wanted] & (sized["status"] == rating.MEETS)
             sized.loc[unproved, ["status", "reason"]] = rating.NO_DATA, _NO_PLAN_VIEW
+            local = in_plan["reason"].agg(lambda reasons: bool(_LOCAL & set(reasons))).to_numpy(dtype=bool)
+            sized.loc[local[wanted] & (sized["status"] == rating.MEETS), ["status", "reason"]] = (
+                rating.NO_DATA,
+                _ON_LEVEL_GROUND,
+            )
             tables.append(sized)
     if not tables:
         return pd.DataFrame(columns=_COLUMNS)

@@ -13,6 +13,8 @@ from geolevee.seepage.section import Section
 MEETS, FAILS, CUT_OFF, NO_AQUIFER, NO_DATA = STATUSES = ("meets", "fails", "cut off", "no aquifer", "no data")
 ROUNDING = 1 + 1e-12  # a result exactly on the criterion meets it
 CUT_THROUGH = "the ditch cuts through the whole blanket: check piping"
+PIT_THROUGH = "low ground or a mapped area leaves nothing of the blanket: check piping"
+FAILS_LOCALLY = "the head under low ground or a mapped area landward of the levee is above the allowable one"
 HOLE_EXIT = "piping would fail through a hole in the blanket, for which the critical head is about half"
 _LOG_IN_DOUBT = "the log is in doubt"
 
@@ -220,7 +222,7 @@ def results(section: Section, count: int) -> dict[str, Any]:
     if np.any(section.doubted):
         doubted = np.broadcast_to(section.doubted, count) & (columns["status"] == NO_DATA)
         columns["reason"] = np.where(doubted, log_doubts(section, count), columns["reason"])
-    if section.project.conditions.given("ditch_offset"):
+    if any(map(section.project.conditions.given, ("ditch_offset", "berm_width"))):
         columns["exit_distance"] = where(judged, section.exit_distance)
     if section.project.conditions.given("aquifer_d70"):
         columns |= _piping(section, computed, columns["status"])

@@ -8,7 +8,7 @@ import numpy as np
 from geolevee.arrays import Floats, Numeric, first_given, pick
 from geolevee.conditions.overlay import Values, one_of
 from geolevee.conditions.registry import BOUNDARIES, CUTOFFS
-from geolevee.ground.cover import Cover, cover_at, ditch_edges, ditch_water, toe_offset
+from geolevee.ground.cover import Cover, berm_width, cover_at, ditch_edges, ditch_water, toe_offset
 from geolevee.physics import blanket, piping
 from geolevee.project.model import Project
 
@@ -152,9 +152,20 @@ class Section:
         return self._effective_length(self.riverside_thickness, covered)
 
     @cached_property
-    def x3(self) -> Numeric:
-        covered = blanket.effective_length(self.landside_leakage, self.landside_length, self.landside_blocked)
+    def berm_width(self) -> Numeric:
+        """As far as it lies on the blanket. It is taken as tight, which errs safe."""
+        width = berm_width(self.values)
+        return np.minimum(width, self.landside_length) if np.any(width) else np.float64(0)
+
+    @cached_property
+    def x3_beyond_berm(self) -> Numeric:
+        length = self.landside_length - self.berm_width
+        covered = blanket.effective_length(self.landside_leakage, length, self.landside_blocked)
         return self._effective_length(self.blanket_thickness, covered)
+
+    @cached_property
+    def x3(self) -> Numeric:
+        return self.x3_beyond_berm + self.berm_width if np.any(self.berm_width) else self.x3_beyond_berm
 
     @cached_property
     def source_distance(self) -> Numeric:
@@ -171,9 +182,18 @@ class Section:
 
     def landward_share(self, distance: Numeric) -> Numeric:
         """hx / h0"""
-        return blanket.landward_share(
-            distance, self.landside_leakage, self.landside_length, self.landside_blocked
+        width = self.berm_width
+        if not np.any(width):
+            return blanket.landward_share(
+                distance, self.landside_leakage, self.landside_length, self.landside_blocked
+            )
+        beyond = blanket.landward_share(
+            np.maximum(distance - width, 0),
+            self.landside_leakage,
+            self.landside_length - width,
+            self.landside_blocked,
         )
+        return (1 - np.minimum(distance, width) / self.x3) * beyond
 
     def head_landward(self, distance: Numeric) -> Numeric:
         """hx, at a distance from the landside toe; NaN on the levee's side of it."""
@@ -187,19 +207,25 @@ class Section:
         return self.cover_at(0.0)
 
     @cached_property
-    def _ditch_set_back(self) -> Numeric:
-        """The distance to a ditch that lies landward of the toe, within the judged ground; else 0."""
+    def _set_back_exits(self) -> list[Numeric]:
+        """The distances to a ditch and to a berm's toe; 0 where there is none within the judged ground."""
         near, limit = ditch_edges(self.values)[0], self.project.seepage.landward_limit
-        return pick((near > 0) & (near <= (np.inf if limit is None else limit)), near, 0.0)
+        ditch = pick((near > 0) & (near <= (np.inf if limit is None else limit)), near, 0.0)
+        return [distance for distance in (ditch, self.berm_width) if np.any(distance)]
 
     @cached_property
     def exit_distance(self) -> Numeric:
-        """From the toe to where the section is nearest its criterion: 0, or the ditch's near edge."""
-        if not np.any(near := self._ditch_set_back):
-            return near
-        head = self.head_landward(near)
-        worse = self.cover_at(near).utilization(head) > self.toe.utilization(self.toe_head)
-        return np.where(worse & ~np.isnan(head), near, 0.0)
+        """From the toe to where it is nearest its criterion: 0, the ditch's edge or the berm's toe."""
+        if not self._set_back_exits:
+            return 0.0
+        worst: Numeric = 0.0
+        most = self.toe.utilization(self.toe_head)
+        for distance in self._set_back_exits:
+            head = self.head_landward(distance)
+            used = self.cover_at(distance).utilization(head)
+            worse = (used > most) & ~np.isnan(head)
+            worst, most = np.where(worse, distance, worst), np.where(worse, used, most)
+        return worst
 
     @cached_property
     def exit(self) -> Cover:
@@ -211,13 +237,13 @@ class Section:
 
     @cached_property
     def allowable_head(self) -> Numeric:
-        """The greatest head at the toe that both the toe and, further out, a ditch can carry."""
-        if not np.any(near := self._ditch_set_back):
-            return self.toe.allowable_head
-        in_ditch = self.cover_at(near).allowable_head
-        with np.errstate(divide="ignore", invalid="ignore"):
-            at_toe = in_ditch / self.landward_share(near)
-        return np.where(at_toe < self.toe.allowable_head, at_toe, self.toe.allowable_head)
+        """The greatest head at the toe that the toe and, further out, a ditch and a berm's toe can carry."""
+        least = self.toe.allowable_head
+        for distance in self._set_back_exits:
+            with np.errstate(divide="ignore", invalid="ignore"):
+                at_toe = self.cover_at(distance).allowable_head / self.landward_share(distance)
+            least = np.where(at_toe < least, at_toe, least)
+        return least
 
     @cached_property
     def doubted(self) -> Numeric:

@@ -51,9 +51,7 @@ def read_landxml(path: Path, name: str | None, ledger: Ledger) -> Drawing:
         raise InputError(
             f"several alignments are named {quoted(alignment.get('name'))}. Export only the levee's."
         )
-    system, metres = root.find("CoordinateSystem"), _linear_unit(root)
-    code = system.get("epsgCode", "") if system is not None else ""
-    written = system.get("ogcWktCode", "").strip() if system is not None else ""
+    metres = linear_unit(root)
     ledger.used(path.name, "alignments", [quoted(alignment.get("name", ""))])
     others = (quoted(title) for title, other in alignments.items() if other is not alignment)
     ledger.unused(path.name, "alignments", others, "they are not the one that `name` gives")
@@ -66,10 +64,17 @@ def read_landxml(path: Path, name: str | None, ledger: Ledger) -> Drawing:
         chain = _chain(alignment, named_points, _MISFIT / (metres or 1.0))
         start = _number(alignment, "staStart", 0.0)
         equations = _equations(alignment, start)
-    return Drawing([chain], f"EPSG:{code}" if code.strip("0") else written or None, metres, start, equations)
+    return Drawing([chain], system_of(root), metres, start, equations)
 
 
-def _linear_unit(root: Any) -> float | None:
+def system_of(root: Any) -> str | None:
+    if (system := root.find("CoordinateSystem")) is None:
+        return None
+    code = system.get("epsgCode", "")
+    return f"EPSG:{code}" if code.strip("0") else system.get("ogcWktCode", "").strip() or None
+
+
+def linear_unit(root: Any) -> float | None:
     units = root.find("Units/*[@linearUnit]")
     if units is None:
         return None

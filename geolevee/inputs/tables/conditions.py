@@ -98,7 +98,7 @@ class _Column(NamedTuple):
     absent: Floats  # NaN unless the row says N/A or the like
 
 
-def _columns(project: Project, table: Table) -> Iterator[_Column]:
+def condition_columns(project: Project, table: Table) -> Iterator[_Column]:
     table.carries_others = True
     names = [case.name for case in project.cases]
     spelled = {" ".join(name.lower().split()): index for index, name in enumerate(names)} | {
@@ -172,7 +172,7 @@ def add_ranges(project: Project, table: Table, rows: Ints, starts: Floats, ends:
     conditions, sound = project.conditions, starts < ends
     source, numbers = np.broadcast_to(len(conditions.source_names), len(rows)), table.rows[rows]
     conditions.source_names.append(table.source)
-    for column in _columns(project, table):
+    for column in condition_columns(project, table):
         values, keep = column.values[rows], column.speaks[rows] & sound
         track = Track(starts, ends, values, values, source, numbers, numbers)
         _add(project, table, column, track if keep.all() else track.take(keep))
@@ -185,7 +185,7 @@ def _add_profile(project: Project, table: Table) -> None:
     conditions, measures = project.conditions, table.measures("station", project.stationing)
     source = len(conditions.source_names)
     conditions.source_names.append(table.source)
-    for column in _columns(project, table):
+    for column in condition_columns(project, table):
         name, key, values = column.name, column.key, column.values
         rows = np.flatnonzero((column.speaks | ~np.isnan(column.absent)) & ~np.isnan(measures))
         rows = rows[measures[rows].argsort(kind="stable")]
