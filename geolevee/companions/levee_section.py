@@ -6,22 +6,27 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import numpy as np
+import shapely
 
 from geolevee.arrays import Floats
 from geolevee.companions.column import Column, UnknownGround, soil_named
 from geolevee.companions.slices import Slope
-from geolevee.ground.cover import unit_weight_under
+from geolevee.ground.cover import top_level, unit_weight_under
 from geolevee.project.settings import SlopeSettings, Soil
 from geolevee.seepage.section import Section
 
 # From distances landward of the toe to the aquifer's heads above the ground.
 LandwardHeads: TypeAlias = Callable[[Floats], Floats]
 
+# From distances landward of the centerline to the ground at each, under terrain and areas.
+GroundAlong: TypeAlias = Callable[[Floats], Section]
+
 _NEEDED = ("water_elevation", "ground_elevation", "crest_elevation", "crest_width", "levee_width")
 # In multiples of the levee's height or the blanket's thickness, whichever is greater:
 _REACH = 4.0  # the ground that is covered beyond the toe, and beyond a ditch
 _FARTHEST_DITCH = 10.0  # a ditch that starts further out is no part of this slope
 _HEADS_IN_REACH = 30
+_TRACED_EVERY, _TRACED_WITHIN, _SAME_CREST = 1.0, 0.25, 1.0  # feet
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,11 @@ def ditch_outline(section: Section, side_slope: float) -> tuple[Floats, Floats]:
 
 
 def levee_slope(
-    section: Section, toe_head: float, settings: SlopeSettings, landward_heads: LandwardHeads | None = None
+    section: Section,
+    toe_head: float,
+    settings: SlopeSettings,
+    landward_heads: LandwardHeads | None = None,
+    along: GroundAlong | None = None,
 ) -> LeveeSlope:
     """The water table runs straight from the river to the landside toe. Through the blanket, head varies
     linearly from there to the aquifer's, which falls linearly under the levee.
@@ -72,7 +81,7 @@ def levee_slope(
     ditch, ditch_depths = ditch_outline(section, settings.ditch_side_slope)
     if len(ditch) and ditch[0] > _FARTHEST_DITCH * size:
         ditch, ditch_depths = ditch[:0], ditch_depths[:0]
-    covered = ditch.max(initial=0.0) + reach
+    covered = max(ditch.max(initial=0.0), float(section.berm_width)) + reach
     corners = [
         (river_toe - reach / 2, ground),
         (river_toe, ground),
@@ -86,16 +95,40 @@ def levee_slope(
     exits = [((half + toe) / 2, toe + reach)]
     if len(ditch) and ditch[-1] > reach / 2:
         exits.append((toe + max(ditch[0] - size, 0), toe + covered))
+    if along or section.berm_width:
+        x = np.arange(
+            surface_x[0],
+            toe + max(covered, _FARTHEST_DITCH * size + reach),
+            project.units.feet(_TRACED_EVERY),
+        )
+        x = np.union1d(x.round(6), surface_x.round(6))
+        y = _real_surface(along(x) if along else section, section, x, np.interp(x, surface_x, surface_y))
+        uneven = (
+            (x > toe)
+            & (x < toe + _FARTHEST_DITCH * size)
+            & (np.abs(y - ground) > 2 * project.units.feet(_TRACED_WITHIN))
+        )
+        covered = max(covered, x[uneven].max(initial=toe) - toe + reach)
+        traced = shapely.linestrings(np.column_stack([x, y])[x <= toe + covered + 1e-5])
+        traced_x = shapely.get_coordinates(shapely.simplify(traced, project.units.feet(_TRACED_WITHIN)))[:, 0]
+        surface_x = np.union1d(traced_x, [round(toe, 6)])
+        surface_y, covered = np.interp(surface_x, x, y), float(surface_x[-1]) - toe
+        ditch = np.maximum(surface_x[surface_x > toe] - toe, 0)
+        exits = exits[:1] + [(toe + reach / 2, toe + covered)] * bool(covered > 1.5 * reach)
 
     # The blanket is thinnest at the ditch's corners, so the head is needed there too.
     beyond = np.union1d(np.linspace(0, covered, math.ceil(_HEADS_IN_REACH * covered / reach)), ditch)
     head_x = np.append(river_toe, toe + beyond)
     head_y = ground + _aquifer_heads(section, toe_head, beyond, landward_heads)
     water = float(np.clip(section.water, ground, crest))
-    waterline = float(np.interp(water, [ground, crest], [river_toe, -half]))
+    dry = int((surface_y >= min(water, surface_y.max())).argmax())
+    waterline = float(
+        np.interp(water, surface_y[max(dry - 1, 0) : dry + 1], surface_x[max(dry - 1, 0) : dry + 1])
+    )
+    waterline = float(np.clip(waterline, river_toe, half))
     aquifer_top = ground - float(section.blanket_thickness)
-    table_x = np.append(waterline, surface_x[surface_x >= toe])
-    table_y = np.append(water, surface_y[surface_x >= toe])
+    table_x = np.append(waterline, surface_x[surface_x >= toe - 1e-6])
+    table_y = np.append(water, surface_y[surface_x >= toe - 1e-6])
 
     def water_table(x: Floats) -> Floats:
         return np.asarray(np.interp(x, table_x, table_y))
@@ -110,6 +143,25 @@ def levee_slope(
     slope = Slope(surface_x, surface_y, layers, water_table, pore_pressure, project.units.water_unit_weight)
     names = [stratum.name for stratum in strata]
     return LeveeSlope(slope, names, river_toe, half, toe, exits, head_x, head_y)
+
+
+def _real_surface(here: Section, section: Section, x: Floats, ideal: Floats) -> Floats:
+    """The terrain, with any berm, area and ditch of the project's own on it.
+
+    The levee itself keeps its ``ideal`` shape where the terrain shows another, as before it is raised.
+    """
+    project, values, toe = section.project, section.values, section.toe_offset
+    surveyed = np.broadcast_to(here.values["surface_elevation"], len(x))
+    on_levee = (x < toe) & (x > toe - values["levee_width"])
+    level = top_level(project, here.values, np.maximum(x - toe, 0))
+    landside = section.ground + level
+    if values["ditch_in_terrain"] != 1:
+        landside = np.where(ideal < section.ground, np.minimum(landside, ideal), landside)
+    body = ideal
+    if abs(np.max(surveyed[on_levee]) - values["crest_elevation"]) < project.units.feet(_SAME_CREST):
+        body = np.where(np.isnan(surveyed), ideal, surveyed)
+    at_toe = float(np.interp(toe, x, landside))
+    return np.where(x >= toe - 1e-6, landside, np.where(x > 0, np.maximum(body, at_toe), body))
 
 
 def _aquifer_heads(

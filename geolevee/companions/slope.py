@@ -9,7 +9,7 @@ import numpy as np
 
 from geolevee.companions.circles import Circle, worst_circles
 from geolevee.companions.column import UnknownGround
-from geolevee.companions.levee_section import LandwardHeads, LeveeSlope, levee_slope
+from geolevee.companions.levee_section import GroundAlong, LandwardHeads, LeveeSlope, levee_slope
 from geolevee.companions.search import Slip
 from geolevee.companions.slices import Slope
 from geolevee.companions.wedges import worst_wedges
@@ -29,7 +29,11 @@ class SlopeResult:
 
 
 def analyse_slope(
-    section: Section, toe_head: float, settings: SlopeSettings, landward_heads: LandwardHeads | None = None
+    section: Section,
+    toe_head: float,
+    settings: SlopeSettings,
+    landward_heads: LandwardHeads | None = None,
+    along: GroundAlong | None = None,
 ) -> SlopeResult:
     """``section`` is one station's, and ``toe_head`` the aquifer's head above the ground at its toe.
 
@@ -45,7 +49,7 @@ def analyse_slope(
         "assumed": any(soil.assumed for soil in section.project.soils.values()),
     }
     try:
-        levee = levee_slope(section, toe_head, settings, landward_heads)
+        levee = levee_slope(section, toe_head, settings, landward_heads, along)
     except UnknownGround as unknown:
         return SlopeResult(row | {"reason": str(unknown)})
     if not np.isfinite(levee.head_y).all():
@@ -56,7 +60,7 @@ def analyse_slope(
     drained, undrained = _search(levee, levee.slope, settings), []
     if any(soil.undrained_strength for _, soil in levee.slope.layers):
         undrained = _search(levee, _undrained(levee.slope), settings)
-    status, reason = _verdict(section, levee, drained, undrained, settings.required_fs)
+    status, reason = _verdict(section, along, levee, drained, undrained, settings.required_fs)
     if status == MEETS and section.doubted:
         status, reason = NO_DATA, log_doubts(section, 1)[0]
     if section.water > section.values["crest_elevation"]:
@@ -107,13 +111,14 @@ def _described(slips: list[Slip], slope: Slope, landside_sign: float) -> dict[st
     return row
 
 
-def _where_blanket_lifts(section: Section, levee: LeveeSlope) -> float | None:
+def _where_blanket_lifts(section: Section, along: GroundAlong | None, levee: LeveeSlope) -> float | None:
     """The least distance from the toe at which it does."""
     if not section.blanket_thickness > 0:
         return None
     x, heads = levee.head_x[1:], levee.head_y[1:] - section.ground
     distances = x - levee.toe
-    fs = section.cover_at(distances).fs_under(heads)
+    cover = (along(x) if along else section).cover_at(distances)
+    fs = np.where(cover.thickness > 0, cover.fs_under(heads), 0.0) if along else cover.fs_under(heads)
     # Without blanket_unit_weight there is no such FS, and the weights in [soils] decide.
     base = np.full(len(x), section.ground - section.blanket_thickness)
     outweighed = levee.slope.pore_pressure(x, base) > levee.slope.soil_stress(x, base)
@@ -122,9 +127,14 @@ def _where_blanket_lifts(section: Section, levee: LeveeSlope) -> float | None:
 
 
 def _verdict(
-    section: Section, levee: LeveeSlope, drained: list[Slip], undrained: list[Slip], required_fs: float
+    section: Section,
+    along: GroundAlong | None,
+    levee: LeveeSlope,
+    drained: list[Slip],
+    undrained: list[Slip],
+    required_fs: float,
 ) -> tuple[str, str]:
-    if (distance := _where_blanket_lifts(section, levee)) is not None:
+    if (distance := _where_blanket_lifts(section, along, levee)) is not None:
         place = f"{distance:.0f} {section.project.units.length} from the toe" if distance else "at the toe"
         return FAILS, f"the blanket lifts {place}, so a slide along its base may be worse than any found"
     if not drained:

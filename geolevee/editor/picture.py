@@ -8,12 +8,10 @@ import shapely
 from geolevee.arrays import Floats
 from geolevee.outputs.columns import plain_value
 from geolevee.planview.check import Check
-from geolevee.planview.patches import WorstPoint, rings_above, worst_point
+from geolevee.planview.patches import MARGINS, WorstPoint, rings_above, worst_point
 from geolevee.project.model import Project
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, ROUNDING, worst_status
 
-# FS over its criterion at the edge of each band of colour, from the palest to the worst.
-MARGINS = (2.5, 1.6, 1.25, 1.1, 1.0, 0.85, 0.7)
 _DRAWN_TOLERANCE = 0.25  # feet
 
 

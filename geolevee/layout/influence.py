@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geolevee.arrays import Floats, Ints, Memo
+from geolevee.arrays import Bools, Floats, Ints, Memo
 from geolevee.ground.cover import in_ditch
 from geolevee.layout.stand_in import Response, StandIn, Window, settled_flows
 from geolevee.planview.check import Check
@@ -19,6 +19,14 @@ from geolevee.stationing.curves import Points
 class Layout(NamedTuple):
     measures: Floats  # rising
     depths: Ints  # which candidate depth
+
+
+def _least_in_step(allowable: Floats, distances: Floats, steps: Floats) -> Bools:
+    allowable = np.where(np.isnan(distances + allowable), np.inf, allowable)
+    firsts = np.flatnonzero(np.diff(steps, prepend=np.nan) != 0)
+    allowable = allowable + 1e-9 * np.arange(len(steps))  # of equals, the first
+    least = np.minimum.reduceat(allowable, firsts, axis=1)
+    return np.asarray(allowable == np.repeat(least, np.diff(firsts, append=len(steps)), axis=1))
 
 
 def _watched(stand_in: StandIn, checked: Check, cell: float, window: Window) -> tuple[Points, Floats, Floats]:
@@ -36,7 +44,10 @@ def _watched(stand_in: StandIn, checked: Check, cell: float, window: Window) -> 
     kept = (np.diff(step, axis=1, prepend=-1) > 0) | edge[1:] | edge[:-1]
     kept[1::2] &= np.broadcast_to(in_ditch(toe.section.values, distances), kept.shape)[1::2]
     kept[0] = True
-    kept &= ~np.isnan(distances) & toe.judged & (cover.thickness > 0)
+    kept[1:] |= (distances[1:] == toe.section.berm_width) & (np.diff(step, axis=1, prepend=-1) > 0)[1:]
+    if ground.project.plan:  # the weakest cover in each row of each step may be anywhere
+        kept |= _least_in_step(cover.allowable_head, distances, np.floor(toe.measures / (3 * cell)))
+    kept &= ~np.isnan(distances) & landside.judged & (cover.thickness > 0)
     borings = checked.borings[checked.borings["case"] == ground.case]
     measures = np.array([boring.measure for boring in ground.project.borings])
     points, measures, allowable = (

@@ -7,7 +7,7 @@ from geolevee.layout.design import Design, Shortfall
 from geolevee.planview.check import Check, failing_stretches
 from geolevee.planview.frame import Frame
 from geolevee.project.model import Project
-from geolevee.seepage.rating import CUT_THROUGH
+from geolevee.seepage.rating import CUT_THROUGH, FAILS_LOCALLY, PIT_THROUGH
 
 BY_RULE = "the rule does not see ends, bends or the landside, and its layout was not mended"
 AS_GIVEN = "the wells are as given: move or add some in `geolevee edit`, or start from them with `--optimize`"
@@ -21,7 +21,12 @@ def shortfalls_of(project: Project, design: Design, checked: Check, unmended: st
     With no well at all there is nothing for it to prove, and blanket theory's failures stand too.
     """
     found = [
-        Shortfall(start, end, _why(project, design, start, end, finding, unmended))
+        Shortfall(
+            start,
+            end,
+            _why(project, design, start, end, finding, unmended)
+            + _remedy(project, checked, start, end, finding),
+        )
         for start, end, finding in failing_stretches(checked)
     ]
     measures = {boring.name: boring.measure for boring in project.borings}
@@ -34,6 +39,27 @@ def shortfalls_of(project: Project, design: Design, checked: Check, unmended: st
             one for one in design.unspaced if not any(_overlap(one, start, end) for start, end, _ in found)
         ]
     return sorted(found)
+
+
+def _remedy(project: Project, checked: Check, start: float, end: float, finding: str) -> str:
+    """What would mend a patch that the well line does not reach."""
+    if finding != FAILS_LOCALLY:
+        return ""
+    rows = checked.failing[checked.failing["measure"].between(start, end)]
+    worst, fill = rows.loc[rows["utilization"].idxmax()], 0.0
+    for case in rows["case"].unique():
+        judged = checked.judged[case]
+        measures, cover = judged.landside.toe.measures, judged.landside.cover
+        needed = (judged.excess / (1 + cover.allowable_gradient))[:, (measures >= start) & (measures <= end)]
+        fill = max(fill, float(np.nanmax(needed)))
+    unit = project.units.length
+    return (
+        f". The worst is at {worst['landward_station']}, {abs(worst['landward_offset']):,.0f} {unit} from "
+        "the "
+        "centerline: set wells back to it in `geolevee edit` or the layout, or fill it by "
+        f"{fill + 0.05:.1f} {unit} "
+        "or more (an area's ground_elevation)"
+    )
 
 
 def _overlap(shortfall: Shortfall, start: float, end: float) -> bool:
@@ -51,7 +77,7 @@ def _why(project: Project, design: Design, start: float, end: float, finding: st
                 f"the no-drill range {line.span(low, high)} is wider than the wells can span; narrow it, "
                 "or use a berm there"
             )
-    if finding == CUT_THROUGH:
+    if finding in (CUT_THROUGH, PIT_THROUGH):
         return finding
     if unmended:
         return f"{finding}; {unmended}"

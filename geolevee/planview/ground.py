@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, Numeric, ragged_range
+from geolevee.conditions.registry import IN_AREAS
 from geolevee.physics.blanket import BARE_LENGTH
 from geolevee.planview.coarseness import places_near_failing
 from geolevee.planview.frame import Frame
@@ -12,6 +13,7 @@ from geolevee.project.model import Project
 from geolevee.seepage.section import Section
 
 _LEAKAGE_LENGTHS = 5.0  # a blanket is cut short here: the head that it reflects is exp(-10) of the whole
+_FURTHER_WITH_AREAS = 2.0  # as a tight one carries the head further
 _LINE_LENGTHS = 60.0
 _PIECES_OF_VARYING_SEGMENT = 4
 
@@ -33,6 +35,7 @@ class Strata(NamedTuple):
     river_level: Floats
     land_level: Floats
     reach: Floats  # the length over which heads change near the toe
+    berm_toe: Floats  # the levee's toe, where there is no berm
 
     @property
     def bounds(self) -> Floats:
@@ -117,9 +120,13 @@ class Ground:
         """Equal for grounds that need the same mesh."""
         rows = [row for row, name in enumerate(Strata._fields) if not name.endswith("level")]
         fine = np.array(np.nan) if self.fine_near is None else self.fine_near
-        return b"".join(
-            part.tobytes() for part in (self._first[rows], self._change[rows], self.steps(), fine)
-        )
+        parts = [self._first[rows], self._change[rows], self.steps(), fine]
+        if not (plan := self.project.plan):
+            return b"".join(part.tobytes() for part in parts)
+        section = Section.at(self.project, self.case, self.starts)
+        parts += [np.asarray(section.values[name]) for name in IN_AREAS]
+        own = any(case == self.case for area in plan.areas for _, case in area.values)
+        return b"".join(part.tobytes() for part in parts) + f"{id(plan)} {self.case * own}".encode()
 
     def steps(self) -> Floats:
         """Measures at which the ground changes so abruptly that the mesh needs an edge there."""
@@ -127,6 +134,7 @@ class Ground:
         step = (np.abs(np.array(before[:7]) - np.array(after[:7])) > 1e-6).any(axis=0)
         for name in ("transmissivity", "levee_transmissivity", "river_leakance", "land_leakance"):
             step |= ~np.isclose(getattr(before, name), getattr(after, name), rtol=0.02, atol=0)
+        step |= np.abs(before.berm_toe - after.berm_toe) > 1e-6
         jump = np.abs(before.river_level - after.river_level) + np.abs(before.land_level - after.land_level)
         step |= jump > 0.01 * np.abs(after.river_level - after.land_level)
         return np.asarray(self.starts[1:][step])
@@ -138,20 +146,32 @@ def _furthest(project: Project, width: Numeric) -> Numeric:
     return np.minimum(_LINE_LENGTHS * (length + width), 1.5 * length + project.units.feet(100_000))
 
 
+def transmissivity_of(section: Section) -> Numeric:
+    """Heads without wells need only the ratios, so any one conductivity will do where none is given."""
+    return (
+        section.transmissivity
+        if section.project.conditions.given("aquifer_kh")
+        else section.aquifer_thickness
+    )
+
+
 def _strata(section: Section, count: int) -> Strata:
-    project, thickness = section.project, section.aquifer_thickness
-    # Heads without wells need only the ratios, so any one conductivity will do where none is given.
-    transmissivity = section.transmissivity if project.conditions.given("aquifer_kh") else thickness
+    project, thickness, transmissivity = (
+        section.project,
+        section.aquifer_thickness,
+        transmissivity_of(section),
+    )
+    lengths = _LEAKAGE_LENGTHS * (_FURTHER_WITH_AREAS if project.plan.areas else 1)
     width, line = section.values["levee_width"], project.stationing
 
     def side(
-        blanket: Numeric, leakage: Numeric, length: Numeric, blocked: Numeric
+        blanket: Numeric, leakage: Numeric, length: Numeric, blocked: Numeric, berm: Numeric = 0.0
     ) -> tuple[Numeric, Numeric, Numeric]:
         """A blanket's modelled length, whether it ends open, and its leakance."""
         bare = blanket == 0
-        length = np.broadcast_to(np.where(bare, BARE_LENGTH * thickness, length), count)
+        length = np.broadcast_to(np.where(bare, BARE_LENGTH * thickness + berm, length), count)
         leakage = np.where(bare | (length == 0), np.inf, leakage)
-        needed = np.minimum(length, np.minimum(_LEAKAGE_LENGTHS * leakage, _furthest(project, width)))
+        needed = np.minimum(length, np.minimum(lengths * leakage, _furthest(project, width)) + berm)
         # One limit for the whole line keeps the far edge smooth; it leaves room for wells set back.
         furthest = np.nanmax(np.append(np.maximum(needed, 4 * width), 0.0))
         return (
@@ -172,6 +192,7 @@ def _strata(section: Section, count: int) -> Strata:
             section.landside_leakage,
             section.landside_length,
             section.landside_blocked,
+            section.berm_width,
         )
         half = np.where(width > section.toe_offset, width - section.toe_offset, width)
         reach = np.minimum(section.source_distance, np.maximum(section.x3, width))
@@ -190,4 +211,5 @@ def _strata(section: Section, count: int) -> Strata:
             section.ground + section.net_head,
             section.ground,
             np.minimum(reach, line.end - line.start + width),
+            section.toe_offset + section.berm_width,
         )

@@ -7,11 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Ints
+from geolevee.arrays import Floats, Ints, Numeric
+from geolevee.ground.cover import surface_level
 from geolevee.planview.landside import Landside
 from geolevee.project.model import Case, Project, Well
 from geolevee.seepage import rating
 
+TERRAIN_NEEDED, SOME_HEAD = 300.0, 0.05  # feet from the toe, and a share of the net head
+NO_TERRAIN = (
+    "the terrain has a hole here, or ends near the toe: add to it, or give an area its ground_elevation"
+)
+_AREA_LACKS = "an area asks for an FS, but there is no blanket_unit_weight"
 _ROUNDING_ERROR = 1e-8
 _LANDWARD = [
     "landward_station",
@@ -36,7 +42,7 @@ class Judged:
         ground = landside.toe.section.ground
         heads = np.where(np.abs(heads - ground) < _ROUNDING_ERROR, ground, heads)  # as behind a wall
         cover, above_ground = landside.cover, heads - ground
-        judged = landside.toe.judged & ~np.isnan(heads)
+        judged = landside.judged & ~np.isnan(heads)
         return cls(
             landside,
             heads,
@@ -48,10 +54,21 @@ class Judged:
         """At a distance from the toe on each of some rays; NaN past its end."""
         found = np.full(len(rays), np.nan)
         for k, ray in enumerate(rays):
-            along, heads = self.landside.distances[:, ray], self.heads[:, ray]
+            along, heads = self.landside.distances[: self.landside.ray_rows, ray], self.heads[:, ray]
             order = np.argsort(along)[: np.count_nonzero(~np.isnan(along))]
             found[k] = np.interp(distances[k], along[order], heads[order], right=np.nan)
         return found
+
+
+def _terrain_wanting(judged: Judged) -> Numeric:
+    """For each ray: its terrain has a hole, or ends close to the toe, where there is a head to speak of."""
+    landside, section = judged.landside, judged.landside.toe.section
+    if not (missing := landside.unsurveyed).any():
+        return False
+    distances = landside.distances
+    known_to = np.where(missing | np.isnan(distances), 0, distances)[: landside.ray_rows].max(axis=0)
+    matters = distances < np.maximum(known_to, section.project.units.feet(TERRAIN_NEEDED))
+    return (missing & matters & (judged.heads - section.ground > SOME_HEAD * section.net_head)).any(axis=0)
 
 
 def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
@@ -67,16 +84,31 @@ def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
     worst = np.where(np.isnan(rank) | (failing.any(axis=0) & ~failing), -np.inf, rank).argmax(axis=0)
     utilization = np.fmax.reduce(judged.utilization, axis=0)
 
+    here = landside.here.values
+    local = (surface_level(project, here) < 0) | (here["in_area"] == 1)
     alone = rating.results(section, count)
     outcomes: list[tuple[Any, Any, Any]] = [
         (section.aquifer_thickness == 0, rating.NO_AQUIFER, "no aquifer here"),
         (~toe.judged & (alone["status"] == rating.NO_DATA), rating.NO_DATA, alone["reason"]),
         (~toe.judged, rating.NO_DATA, "missing aquifer_kh, or other data in this stretch"),
         ((alone["status"] == rating.NO_DATA) & ~section.doubted, rating.NO_DATA, alone["reason"]),
+        ((np.isinf(judged.utilization) & local).any(axis=0), rating.FAILS, rating.PIT_THROUGH),
         (np.isinf(utilization), rating.FAILS, rating.CUT_THROUGH),
+        ((failing & local).any(axis=0), rating.FAILS, rating.FAILS_LOCALLY),
         (failing[0], rating.FAILS, "the head at the toe is above the allowable one"),
         (failing.any(axis=0), rating.FAILS, "the head landward of the toe is above the allowable one"),
         (section.doubted, rating.NO_DATA, rating.log_doubts(section, count)),
+        (_terrain_wanting(judged), rating.NO_DATA, NO_TERRAIN),
+        (
+            np.isnan(utilization) & ~landside.judged[0] if landside.judged.ndim > 1 else False,
+            rating.NO_AQUIFER,
+            "no aquifer here",
+        ),
+        (
+            (np.isnan(judged.utilization) & ~np.isnan(judged.heads) & landside.judged).any(axis=0),
+            rating.NO_DATA,
+            _AREA_LACKS,
+        ),
         (utilization <= rating.ROUNDING, rating.MEETS, "within the criterion"),
     ]
     where = [np.broadcast_to(holds, count) for holds, _, _ in outcomes]
@@ -88,6 +120,9 @@ def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
     gradients = np.where(decided & np.isfinite(judged.utilization), gradients, np.nan)
     fs = np.where(np.isnan(gradients), np.nan, cover.fs_under(judged.heads - section.ground))
     stations = project.stationing.labels(toe.measures)
+    landward_stations = (
+        project.stationing.labels(landside.measures[worst, rays]) if project.plan else stations
+    )
     offsets = (toe.strata.toe + landside.distances[worst, rays]) * project.landside_sign
     return pd.DataFrame(
         {
@@ -99,7 +134,7 @@ def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
             "fs": fs[0],
             "status": status,
             "reason": reason,
-            "landward_station": np.where(decided, stations, np.array(None)),
+            "landward_station": np.where(decided, landward_stations, np.array(None)),
             "landward_offset": np.where(decided, offsets, np.nan),
             "landward_head_elevation": judged.heads[worst, rays],
             "landward_gradient": gradients[worst, rays],

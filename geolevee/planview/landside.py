@@ -1,17 +1,22 @@
 """The points at which the landside is judged: a ray from each point of the toe, out to the land's end.
 
 Arrays have a column for each ray and a row for each distance along it. Row 0 is the toe.
+With terrain or areas, the last rows are spots that lie beside their rays.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from geolevee.arrays import Bools, Floats
+from geolevee.arrays import Bools, Floats, Numeric
 from geolevee.ground.cover import Cover, ditch_edges
+from geolevee.ground.in_plan import lows_at, values_at
 from geolevee.planview.ground import Ground
+from geolevee.planview.spots import spots_by_ray
 from geolevee.planview.toe import Toe
 from geolevee.seepage.boring_uplift import boring_sections, distances_from_toe
+from geolevee.seepage.section import Section
 from geolevee.stationing.curves import Points
 
 INSIDE_EDGE = 0.97  # of the modelled landside: heads are read no further out, to stay on the mesh
@@ -27,10 +32,40 @@ class Landside:
     points: Points
     read: Bools  # the model is read here; heads at the rest lie on a line between these
     along: Floats  # how far along its row each point is
+    here: Section  # the ground at each point
+    spot_measures: Floats  # a row for each row of spots
+
+    @property
+    def ray_rows(self) -> int:
+        return len(self.distances) - len(self.spot_measures)
+
+    @property
+    def measures(self) -> Floats:
+        return np.vstack([np.tile(self.toe.measures, (self.ray_rows, 1)), self.spot_measures])
 
     @property
     def cover(self) -> Cover:
-        return self.toe.section.cover_at(self.distances)
+        return self.here.cover_at(self.distances)
+
+    def at(self, row: Numeric, ray: Numeric) -> Section:
+        shape, project = self.distances.shape, self.here.project
+        return Section(
+            project,
+            {
+                name: np.broadcast_to(value, shape)[row, ray] if np.ndim(value) else value
+                for name, value in self.here.values.items()
+            },
+        )
+
+    @cached_property
+    def judged(self) -> Bools:
+        return np.asarray(self.toe.judged & (self.here.aquifer_thickness != 0))
+
+    @property
+    def unsurveyed(self) -> Bools:
+        """The points where the project's terrain has no height, and no area gives one."""
+        wanted = ~np.isnan(self.distances) & (self.here.project.plan.terrain is not None)
+        return np.asarray(wanted & np.isnan(self.here.values["surface_elevation"]))
 
     def spread(self, read_heads: Floats) -> Floats:
         """Heads at all the points, from those at the points that are read."""
@@ -45,7 +80,9 @@ class Landside:
 
 
 def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
-    """``well_line`` is how far from the centerline the furthest well stands; None reads every point."""
+    """``well_line`` is how far from the centerline the furthest well stands; None reads every point,
+    and looks at no spot between the rays.
+    """
     project, frame, strata = ground.project, ground.frame, toe.strata
     limit = np.inf if project.seepage.landward_limit is None else project.seepage.landward_limit
     modelled_width = INSIDE_EDGE * (strata.land_edge - strata.toe)
@@ -59,7 +96,9 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     distances[1:][rows[:-1] >= ends] = np.nan
     whole_steps = distances == rows
 
-    ditch = _ditch_rows(ground, toe, own_width, limit)
+    ditch = np.vstack(
+        [_ditch_rows(ground, toe, own_width, limit), _berm_rows(toe, np.minimum(own_width, modelled_width))]
+    )
     distances = np.vstack([distances, ditch])
     distances[:, ~toe.modelled] = np.nan
     present = ~np.isnan(distances)
@@ -72,11 +111,49 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     on_wall = (landward < project.units.feet(_OFF_EDGE)) & (strata.wall > 0)
     points += on_wall * normals * project.units.feet(_OFF_EDGE)
     along = np.cumsum(np.abs(np.diff(points, axis=1, prepend=points[:, :1])), axis=1)
-    if well_line is None:
-        return Landside(toe, distances, points, present, along)
-    regular = np.vstack([whole_steps, np.zeros(ditch.shape, dtype=bool)]) & present
-    apart = _READ_APART * np.maximum(landward - np.maximum(strata.toe, well_line), 0)
-    return Landside(toe, distances, points, present & ~_between_others(toe, regular, along, apart), along)
+    read = present
+    if well_line is not None and not project.plan.areas:
+        regular = np.vstack([whole_steps, np.zeros(ditch.shape, dtype=bool)]) & present
+        apart = _READ_APART * np.maximum(landward - np.maximum(strata.toe, well_line), 0)
+        read = present & ~_between_others(toe, regular, along, apart)
+    landside = Landside(toe, distances, points, read, along, toe.section, distances[:0])
+    if not project.plan:
+        return landside
+    places = centers + normals * (
+        strata.toe + np.nan_to_num(distances)
+    )  # past the model, not where it is read
+    places[0] = toe.points
+    return _in_plan(ground, landside, places, rows[:, 0] if well_line is not None else None)
+
+
+def _in_plan(ground: Ground, landside: Landside, places: Points, rows: Floats | None) -> Landside:
+    """With the areas and the terrain at each point; and with spots, a row from each of ``rows``."""
+    project, toe, places = ground.project, landside.toe, ground.frame.on_map(places)
+    surveyed = lows_at(project, np.where(np.isnan(landside.distances), np.nan, places))
+    if rows is not None:
+        spots = spots_by_ray(ground, toe, rows)
+        present = ~np.isnan(spots.distances) & toe.modelled
+        spots, present = spots.take(present.any(axis=1)), present[present.any(axis=1)]
+        points = np.where(present, spots.points, toe.points)
+        places = np.vstack([places, ground.frame.on_map(points)])
+        surveyed = None if surveyed is None else np.vstack([surveyed, spots.surveyed])
+        landside = replace(
+            landside,
+            distances=np.vstack([landside.distances, np.where(present, spots.distances, np.nan)]),
+            points=np.vstack([landside.points, points]),
+            read=np.vstack([landside.read, present]),
+            along=np.vstack([landside.along, np.zeros(present.shape)]),
+            spot_measures=spots.measures,
+        )
+    return replace(
+        landside, here=Section(project, values_at(project, ground.case, toe.section.values, places, surveyed))
+    )
+
+
+def _berm_rows(toe: Toe, widths: Floats) -> Floats:
+    """The berm's own toe. It is judged even past `landward_limit`, as the berm moves the exit there."""
+    width = np.broadcast_to(toe.section.berm_width, len(widths))
+    return np.where(width > 0, np.minimum(width, widths), np.nan)[None][: int(np.any(width > 0))]
 
 
 def _ditch_rows(ground: Ground, toe: Toe, own_width: Floats, limit: float) -> Floats:

@@ -12,6 +12,7 @@ from geolevee.arrays import Bools, Floats, Ints
 from geolevee.planview.enclosed_water import enclosed_water
 from geolevee.planview.ground import Ground
 from geolevee.planview.nodes import Nodes
+from geolevee.planview.plan_ground import Cells, Triangles, in_plan
 from geolevee.progress import checkpoint
 from geolevee.stationing.alignment import as_xy, nearest
 from geolevee.stationing.curves import Points
@@ -45,6 +46,7 @@ class Mesh:
     triangles: Ints  # anticlockwise
     transmissivity: Floats  # for each triangle, as are the rest
     leakance: Floats
+    level: Floats  # of the landside's surface, above its station's ground
     measures: Floats
     riverside: Bools
 
@@ -62,7 +64,7 @@ class Mesh:
     def outside_level(self, ground: Ground) -> Floats:
         """Over the blanket of each triangle."""
         strata = ground.at(self.measures)
-        return np.where(self.riverside, strata.river_level, strata.land_level)
+        return np.where(self.riverside, strata.river_level, strata.land_level + self.level)
 
     @cached_property
     def sides(self) -> Points:
@@ -130,20 +132,17 @@ def build_mesh(ground: Ground, nodes: Nodes, triangles: Ints, window: tuple[floa
     keep &= ~((strata.wall > 0) & (heights.min(axis=1) < -_ON_EDGE) & (heights.max(axis=1) > _ON_EDGE))
     river_leakance = np.maximum(strata.river_leakance, enclosed_water(ground).leakance_at(place.measure))
     zones = [landward < strata.river_toe, landward > strata.toe]
+    under_levee = ~(zones[0] | zones[1] | ((landward > 0) & (strata.river_toe < 0)))
+    transmissivity = np.where(under_levee, strata.levee_transmissivity, strata.transmissivity)
+    leakance = np.select(zones, [river_leakance, strata.land_leakance], 0.0)
+    cells = in_plan(
+        ground,
+        Triangles._make(part[keep] for part in (corners, heights, place.measure, *zones)),
+        Cells(transmissivity[keep], leakance[keep], np.zeros(keep.sum())),
+    )
     nodes, triangles, open_edges = _slit_and_opened(ground, nodes, triangles[keep], landward[keep] < 0)
     return Mesh(
-        nodes,
-        open_edges,
-        nodes.landward < _ON_EDGE,
-        triangles,
-        np.where(
-            zones[0] | zones[1] | ((landward > 0) & (strata.river_toe < 0)),
-            strata.transmissivity,
-            strata.levee_transmissivity,
-        )[keep],
-        np.select(zones, [river_leakance, strata.land_leakance], 0.0)[keep],
-        place.measure[keep],
-        zones[0][keep],
+        nodes, open_edges, nodes.landward < _ON_EDGE, triangles, *cells, place.measure[keep], zones[0][keep]
     )
 
 

@@ -16,6 +16,7 @@ from geolevee.planview.coarseness import COARSE, CoarseGround
 from geolevee.planview.enclosed_water import enclosed_water
 from geolevee.planview.frame import OWN_SHARE, SHARP_TURN
 from geolevee.planview.ground import Ground, Strata
+from geolevee.planview.outlines import Outlines
 from geolevee.progress import checkpoint
 from geolevee.stationing.alignment import as_xy, nearest
 from geolevee.stationing.curves import Points
@@ -96,6 +97,8 @@ class NodeLayout:
             (self.mitres, mitre_cells, _GROWTH),
             *((*seed, _GROWTH) for seed in self._steps()),
         ]
+        self.outlines = Outlines(ground) if ground.project.plan.areas else None
+        seeds += [(*self.outlines.seeds, _GROWTH)] if self.outlines else []
         self.seeds = [(cKDTree(as_xy(at)), sizes, growth) for at, sizes, growth in seeds if len(at)]
 
     def nodes(self) -> Nodes:
@@ -134,11 +137,27 @@ class NodeLayout:
             keep &= gap > np.where(
                 on_step, self.ground.project.units.feet(0.02), 0.25 * self.site_cells[site] / self.fineness
             )
-        return Nodes(
+        nodes = Nodes(
             np.append(self.site_points, points[keep]),
             np.append(self.frame.sweeps(self.sites.measures), sweeps[keep]),
             np.append(self.sites.landward, landward[keep]),
         )
+        return self._on_outlines(nodes, self.outlines) if self.outlines else nodes
+
+    def _on_outlines(self, nodes: Nodes, outlines: Outlines) -> Nodes:
+        """Sites, and nodes on the edge of a zone or on a step, stay; and no node leaves its zone."""
+        measures = self.frame.measures(nodes.sweeps)
+        bounds = self.ground.at(measures).bounds
+        movable = (np.abs(nodes.landward - bounds) > 1e-3).all(axis=0)
+        movable &= np.abs(measures - self.edges[nearest_index(self.edges, measures)]) > 1e-3
+        movable[: len(self.site_points)] = False
+        points, needed = outlines.snapped(nodes.points, movable)
+        place = self.frame.locate(points)
+        moved = (points != nodes.points) & (
+            (place.landward > self.ground.at(place.measure).bounds) == (nodes.landward > bounds)
+        ).all(axis=0)
+        snapped = points, self.frame.sweeps(place.measure), place.landward
+        return Nodes._make(np.where(moved, new, old)[needed] for new, old in zip(snapped, nodes, strict=True))
 
     def _site_cells(self) -> Floats:
         sites, strata = self.sites, self.ground.at(self.sites.measures)

@@ -13,7 +13,10 @@ from geolevee.planview.judging import Judged
 from geolevee.seepage.rating import ROUNDING
 from geolevee.stationing.curves import Points
 
+# FS over its criterion at the edge of each band of colour, from the palest to the worst.
+MARGINS = (2.5, 1.6, 1.25, 1.1, 1.0, 0.85, 0.7)
 _MOST_UTILIZATION = 50.0  # stands for the infinite one of a ditch through the whole blanket
+_PIT_CELLS = 4.3  # of terrain: a low spot stands for the corners of its window of 6 by 6
 _LEAST_WIDTH = 0.5  # feet: what fails along a line alone still shows
 
 
@@ -38,12 +41,16 @@ def worst_point(frame: Frame, judged: Judged, index: tuple[Any, ...]) -> WorstPo
     """The figures of the point at (row, ray)."""
     landside, toe = judged.landside, judged.landside.toe
     row, ray = index
-    section, head = toe.section.take(ray), judged.heads[row, ray]
+    section, head = landside.at(row, ray), judged.heads[row, ray]
     cover, used = section.cover_at(landside.distances[row, ray]), float(judged.utilization[row, ray])
     above = head - section.ground if np.isfinite(used) else np.nan
     return WorstPoint(
         complex(frame.on_map(landside.points[row, ray])),
-        float(toe.measures[ray]),
+        float(
+            toe.measures[ray]
+            if row < landside.ray_rows
+            else landside.spot_measures[row - landside.ray_rows, ray]
+        ),
         float((toe.strata.toe[ray] + landside.distances[row, ray]) * frame.side),
         float(head),
         float(cover.gradient_under(above)),
@@ -81,17 +88,33 @@ def rings_above(frame: Frame, judged: Judged, levels: Sequence[float]) -> list[A
     return found
 
 
+def bands(frame: Frame, judged: Judged, tolerance: float) -> list[Any]:
+    """For each of ``MARGINS``, the ground from it down to the next, as a MultiPolygon."""
+    _, points, used = _as_grid(frame, judged)
+    edges = [ROUNDING / margin for margin in MARGINS]
+    return [
+        shapely.multipolygons(
+            shapely.get_parts(shapely.simplify(_outlines(points, used, low, high), tolerance))
+        )
+        or shapely.MultiPolygon()
+        for low, high in zip(edges, [*edges[1:], np.inf], strict=True)
+    ]
+
+
 def failing_patches(frame: Frame, judged: Judged) -> list[Patch]:
     landside, (rows, points, used) = judged.landside, _as_grid(frame, judged)
     labels = ndimage.label(used > ROUNDING)[0]
     least_width = landside.toe.section.project.units.feet(_LEAST_WIDTH) * frame.alignment.scale
+    terrain = landside.here.project.plan.terrain
+    pit = _PIT_CELLS * terrain.cell * frame.alignment.scale if terrain else 0.0
     patches = []
     for number, (down, along) in enumerate(ndimage.find_objects(labels), 1):
         box = slice(max(down.start - 1, 0), down.stop + 1), slice(max(along.start - 1, 0), along.stop + 1)
         own = np.where(np.isin(labels[box], (0, number)), used[box], 0.0)
         row, ray = np.add(np.unravel_index(own.argmax(), own.shape), (box[0].start, box[1].start))
         worst = worst_point(frame, judged, (rows[row, ray], ray))
-        dot = shapely.buffer(shapely.Point(worst.point.real, worst.point.imag), least_width / 2, quad_segs=2)
+        radius = max(least_width / 2, pit * (rows[row, ray] >= landside.ray_rows))
+        dot = shapely.buffer(shapely.Point(worst.point.real, worst.point.imag), radius, quad_segs=2)
         shape = shapely.union_all([*_outlines(points[box], own), dot])
         parts = shapely.get_parts(shapely.simplify(shape, least_width / 10))
         measures = landside.toe.measures[along]
@@ -99,12 +122,12 @@ def failing_patches(frame: Frame, judged: Judged) -> list[Patch]:
     return patches
 
 
-def _outlines(points: Points, used: Floats) -> Any:
+def _outlines(points: Points, used: Floats, low: float = 1.0, high: float = np.inf) -> Any:
     from contourpy import contour_generator
 
     if min(used.shape) < 2:
         return []
-    filled: Any = contour_generator(points.real, points.imag, used, fill_type="OuterOffset").filled(1, np.inf)
+    filled: Any = contour_generator(points.real, points.imag, used, fill_type="OuterOffset").filled(low, high)
     shapes = []
     for xy, starts in zip(*filled, strict=True):
         outer, *holes = np.split(xy, starts[1:-1])

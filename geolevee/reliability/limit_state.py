@@ -7,15 +7,16 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, Numeric, first_given, pick
-from geolevee.conditions.overlay import Values
-from geolevee.conditions.registry import UNCERTAIN
-from geolevee.ground.cover import ditch_water
+from geolevee.conditions.overlay import Values, one_of
+from geolevee.conditions.registry import AT_POINTS, UNCERTAIN
+from geolevee.ground.cover import Cover, ditch_water
 from geolevee.physics.probability import Distribution, Shape
 from geolevee.physics.well_line import clogging_factor, largest_spacing, line_heads
 from geolevee.seepage.section import Section
 from geolevee.wells import siting
 
 EFFICIENCY = "well_efficiency"
+_IN_PROPORTION = ("blanket_thickness", "uplift_thickness", "blanket_unit_weight")
 _HALF_WIDTHS = {"uniform": 3**0.5, "triangular": 6**0.5}  # in standard deviations
 
 
@@ -35,21 +36,50 @@ class Spot(NamedTuple):
     fade_distance: Floats  # how far blanket theory's head is let fade, on the way there
     scale: Floats  # the plan view's head over the formula's, which sees no end, bend or wall
     wells: WellLine | None
+    local: Values  # what terrain or an area makes of the point: see `local_differences`
+
+    def cover(self, section: Section) -> Cover:
+        """Whatever varies at the station varies in proportion at the point."""
+        own = {
+            name: value * section.values[name] if name in _IN_PROPORTION else value
+            for name, value in self.local.items()
+        }
+        return Section(section.project, section.values | own).cover_at(self.distance, self.dug)
 
     def take(self, index: Any) -> "Spot":
         wells = self.wells and WellLine._make(part[index] for part in self.wells)
         return Spot(
-            self.distance[index], self.dug[index], self.fade_distance[index], self.scale[index], wells
+            self.distance[index],
+            self.dug[index],
+            self.fade_distance[index],
+            self.scale[index],
+            wells,
+            one_of(self.local, index),
         )
 
     def is_at(self, other: "Spot") -> bool:
-        return bool(np.all((self.distance == other.distance) & (self.dug == other.dug)))
+        same = np.all((self.distance == other.distance) & (self.dug == other.dug))
+        return bool(same) and not (self.local or other.local)
+
+
+def local_differences(station: Section, here: Section) -> Values:
+    """Of a point from its station: ratios for what may be uncertain, and the point's own for the rest."""
+    own, usual = (np.fmin(one.blanket_thickness, one.values["uplift_thickness"]) for one in (here, station))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratios = dict.fromkeys(("blanket_thickness", "uplift_thickness"), own / usual)
+        ratios["blanket_unit_weight"] = (
+            here.values["blanket_unit_weight"] / station.values["blanket_unit_weight"]
+        )
+    return ratios | {
+        name: here.values[name] for name in (*AT_POINTS, "required_fs", "max_gradient", "lightening_rate")
+    }
 
 
 class PlanViewHead(NamedTuple):
     distance: Floats  # from the toe
     dug: Bools
     head: Floats  # above the ground
+    local: Values
 
 
 @dataclass(frozen=True)
@@ -121,7 +151,7 @@ class LimitState:
         section = Section(self.section.project, values | changed)
         least: Numeric = np.inf
         for spot in self.spots:
-            cover = section.cover_at(spot.distance, spot.dug)
+            cover = spot.cover(section)
             head = self.head(spot, section, changed.get(EFFICIENCY, np.nan))
             least = np.minimum(least, pick(cover.thickness <= 0, 0.0, cover.fs_under(head)))
         return least
@@ -136,7 +166,7 @@ class LimitState:
             trial = self.at_stage(middle).section
             holds = np.ones(self.count, dtype=bool)
             for spot in self.spots:
-                holds &= self.head(spot, trial) <= trial.cover_at(spot.distance, spot.dug).allowable_head
+                holds &= self.head(spot, trial) <= spot.cover(trial).allowable_head
             low, high = np.where(holds, middle, low), np.where(holds, high, middle)
         return np.where(high < ceiling, low, np.nan)
 
@@ -152,10 +182,10 @@ def limit_state(section: Section, places: Sequence[PlanViewHead], well_depth: Fl
     to the aquifer's base, and NaN where none is near.
     """
     count, spots = len(places[0].head), []
-    for distance, dug, head in places:
+    for distance, dug, head, local in places:
         fade_distance = np.fmin(distance, np.fmin(section.landside_leakage, section.landside_length / 2))
         line = None if well_depth is None else _matching_line(section, head, well_depth)
-        spot = Spot(distance, dug, fade_distance, np.ones(count), line)
+        spot = Spot(distance, dug, fade_distance, np.ones(count), line, local)
         formula = np.broadcast_to(LimitState(section, count, []).head(spot, section), count)
         spots.append(
             spot._replace(scale=np.divide(head, formula, out=np.ones(count), where=np.abs(formula) > 1e-6))

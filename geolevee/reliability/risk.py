@@ -13,7 +13,7 @@ from geolevee.errors import InputError, quoted
 from geolevee.ground.cover import in_ditch
 from geolevee.physics import probability
 from geolevee.project.model import Project, Well
-from geolevee.reliability.limit_state import LimitState, PlanViewHead, limit_state
+from geolevee.reliability.limit_state import LimitState, PlanViewHead, limit_state, local_differences
 from geolevee.reliability.methods import monte_carlo, taylor_series
 from geolevee.seepage import rating
 from geolevee.seepage.section import Section
@@ -140,7 +140,16 @@ def _places(judged: Any, rays: pd.DataFrame, section: Section) -> list[PlanViewH
 
     def place(distance: Floats, elevation: Any) -> PlanViewHead:
         dug = np.broadcast_to(in_ditch(section.values, distance), len(rays))
-        return PlanViewHead(distance, dug, np.asarray(elevation) - section.ground)
+        local = {}
+        if judged and section.project.plan:
+            index = rays.index.to_numpy()
+            apart = np.abs(judged.landside.distances[:, index] - distance) + np.abs(
+                judged.heads[:, index] - np.asarray(elevation)
+            )
+            local = local_differences(
+                section, judged.landside.at(np.nan_to_num(apart, nan=np.inf).argmin(axis=0), index)
+            )
+        return PlanViewHead(distance, dug, np.asarray(elevation) - section.ground, local)
 
     distance = np.round(np.maximum(rays["landward_offset"].abs().to_numpy() - section.toe_offset, 0), 7)
     toe = place(np.zeros(len(rays)), rays["head_elevation"])
@@ -150,7 +159,7 @@ def _places(judged: Any, rays: pd.DataFrame, section: Section) -> list[PlanViewH
         near = np.broadcast_to(section.values["ditch_offset"], len(rays))
         head = judged.heads_along(rays.index.to_numpy(), near) - section.ground
         dug = dug & ~np.isnan(head)
-        places.append(PlanViewHead(near * dug, dug | toe.dug, np.where(dug, head, toe.head)))
+        places.append(PlanViewHead(near * dug, dug | toe.dug, np.where(dug, head, toe.head), {}))
     return places
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from geolevee.errors import listed
@@ -10,12 +11,15 @@ from geolevee.layout.barred import in_no_drill
 from geolevee.layout.shortfalls import AS_GIVEN
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY
 from geolevee.planview.check import failing_stretches
+from geolevee.planview.judging import NO_TERRAIN
 from geolevee.project.model import ABANDONED, EXISTING, Project
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, STATUSES, worst_status
 from geolevee.study.analyses import GIVEN
 from geolevee.study.layout_note import counted, how_laid_out, money
 from geolevee.study.package import Package
 from geolevee.wells.screens import screens_in_tight_soil
+
+_BESIDE_HOLE = 60.0  # feet
 
 
 class Finding(NamedTuple):
@@ -166,8 +170,14 @@ def _plan_view(package: Package) -> Iterator[Finding]:
             text += f" {AS_GIVEN[0].upper()}{AS_GIVEN[1:]}."
         yield Finding("Plan view", FAILS, text)
     if len(unknown):
-        index = unknown["segment"].unique()
-        spans = line.spans(segments.starts[index], segments.ends[index], most=12)
+        index, at = unknown["segment"].to_numpy(), unknown["measure"].to_numpy()
+        # A hole in the terrain has its own place; any other want of data is its whole segment's.
+        reach = np.where(unknown["reason"] == NO_TERRAIN, project.units.feet(_BESIDE_HOLE), np.inf)
+        spans = line.spans(
+            np.maximum(segments.starts[index], np.floor(at - reach)),
+            np.minimum(segments.ends[index], np.ceil(at + reach)),
+            most=12,
+        )
         rest = (
             f" No other point fails; {_worst_point(project, judged)}."
             if len(judged) and not stretches

@@ -2,11 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from geolevee.arrays import Floats
+from geolevee.companions.levee_section import GroundAlong
 from geolevee.companions.slope import SlopeResult, analyse_slope
+from geolevee.conditions.registry import AT_POINTS
+from geolevee.ground.in_plan import values_at
+from geolevee.ground.levee_in_terrain import denoised
 from geolevee.planview.check import Check
 from geolevee.progress import tracked
 from geolevee.project.model import Case
@@ -34,11 +39,13 @@ def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> li
         "Slope stability", [(measure, case) for measure in measures for case in cases]
     ):
         section = Section.at(project, case.name, np.array([measure])).take(0)
+        along = partial(_ground_along, section, case, measure) if project.plan else None
+        section = _at_toe(section, along) if along and project.plan.areas else section
         checks = {False: study.check_without_wells} | ({True: study.check} if study.wells else {})
         for wells, checked in checks.items():
             reach = _gap_at(study, measure) if wells else 0.0
             toe_head, landward = _heads_near(checked, section, case, measure, reach)
-            result = analyse_slope(section, toe_head, settings, landward)
+            result = analyse_slope(section, toe_head, settings, landward, along)
             place = {"case": case.name, "station": project.stationing.label(measure), "wells": wells}
             # With wells designed, the slope without them is only for comparison.
             results.append(
@@ -49,6 +56,30 @@ def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> li
                 )
             )
     return results
+
+
+def _ground_along(station: Section, case: Case, measure: float, distances: Floats) -> Section:
+    project, terrain = station.project, station.project.plan.terrain
+    points = project.require_alignment().points(
+        np.full(len(distances), measure), distances * project.landside_sign
+    )
+    surveyed = denoised(terrain, points, project.units.feet(1)) if terrain else None
+    here = values_at(project, case.name, station.values, points, surveyed)
+    if surveyed is not None:  # the levee's own body is no fill on an area's blanket
+        here["surface_elevation"] = np.where(
+            distances < station.toe_offset, surveyed, here["surface_elevation"]
+        )
+    return Section(project, here)
+
+
+def _at_toe(station: Section, along: GroundAlong) -> Section:
+    """The layers are level, and are those at the toe: an area's, if one lies there."""
+    here = along(np.array([station.toe_offset])).take(0)
+    gained = np.nan_to_num(station.ground - here.values["blanket_top_elevation"])
+    own = {
+        name: np.maximum(here.values[name] + gained, 0) for name in ("blanket_thickness", "uplift_thickness")
+    }
+    return Section(station.project, here.values | own | dict.fromkeys(AT_POINTS, np.float64(np.nan)))
 
 
 def _gap_at(study: Study, measure: float) -> float:
@@ -79,7 +110,7 @@ def _heads_near(
         return math.nan, None
     profiles = []
     for ray in np.flatnonzero(near & toe.modelled):
-        distances = judged.landside.distances[:, ray]
+        distances = judged.landside.distances[: judged.landside.ray_rows, ray]
         order = distances.argsort()[: np.isfinite(distances).sum()]
         profiles.append((distances[order], judged.heads[order, ray] - float(section.ground)))
 

@@ -8,8 +8,14 @@ import pandas as pd
 
 from geolevee.arrays import Floats
 from geolevee.errors import InputError
+from geolevee.ground.in_plan import sources_at
 from geolevee.inputs.tables.positions import POSITION, positions, require_position
+from geolevee.planview.anywhere import AtPoints, Sampler
+from geolevee.planview.frame import Frame
+from geolevee.planview.ground import Ground
+from geolevee.planview.nodes import TooLarge
 from geolevee.project.model import Case, Project
+from geolevee.seepage import rating
 from geolevee.seepage.query import query
 from geolevee.seepage.section import Section
 from geolevee.stationing import grids
@@ -27,12 +33,12 @@ def point_columns(project: Project, points: Points) -> dict[str, Floats]:
     return {"x": points.real, "y": points.imag, "lon": lon_lat.real, "lat": lon_lat.imag}
 
 
-def beside_line(project: Project, point: complex, crs: Any = None) -> tuple[Floats, Floats]:
-    """The measure and offset of one point, in the working system unless ``crs`` names another."""
+def beside_line(project: Project, point: complex, crs: Any = None) -> tuple[Floats, Floats, complex]:
+    """The measure and offset of one point, and the point itself in the working system."""
     alignment = project.require_alignment()
     if not abs(point) < 1e12:
         raise InputError(f"({point.real}, {point.imag}) is not a point. Give two numbers.")
-    found = alignment.locate(grids.reproject(np.array([point]), crs, alignment.crs))
+    found = alignment.locate(placed := grids.reproject(np.array([point]), crs, alignment.crs))
     if found.overshoot[0] > project.stationing.tolerance:
         raise InputError(
             f"({point.real}, {point.imag}) lies {found.overshoot[0]:.1f} {project.units.length} beyond the "
@@ -40,14 +46,58 @@ def beside_line(project: Project, point: complex, crs: Any = None) -> tuple[Floa
             f"{project.stationing.label(found.measure[0])}, so it has no station. Check the coordinates and "
             "their order."
         )
-    return found.measure, found.offset
+    return found.measure, found.offset, complex(placed[0])
 
 
-def describe(study: Study, measures: Floats, offsets: Floats | None, cases: Sequence[Case]) -> pd.DataFrame:
-    """A record for each station and case. ``sources`` has a line for each value: where it comes from."""
+def _in_plan_view(study: Study, case: Case, points: Points) -> dict[str, Any]:
+    """With the wells. Off the landside that is modelled, there is no status."""
+    project = study.project
+    ground = Ground(project, case.name, Frame(project))
+    found = AtPoints(*np.full((len(AtPoints._fields), len(points)), np.nan))
+    if project.has_levee and ground.known.any():
+        ground.fine_near = (
+            None
+            if ground.fine_near is None
+            else np.append(ground.fine_near, (points - ground.frame.origin) / ground.frame.alignment.scale)
+        )
+        try:
+            found = Sampler(ground, study.wells).at(points)
+        except TooLarge as error:
+            project.findings.warn(f"there is no plan-view result: {error}")
+    status = np.select(
+        [
+            found.utilization > rating.ROUNDING,
+            found.utilization <= rating.ROUNDING,
+            ~np.isnan(found.head_elevation),
+        ],
+        [np.array(one, dtype=object) for one in (rating.FAILS, rating.MEETS, rating.NO_DATA)],
+        np.array(None),
+    )
+    return {
+        "surface_elevation": found.surface_elevation,
+        "blanket_left": found.blanket_left,
+        "plan_view_head_elevation": found.head_elevation,
+        "plan_view_fs": found.fs,
+        "plan_view_status": status,
+    }
+
+
+def describe(
+    study: Study,
+    measures: Floats,
+    offsets: Floats | None,
+    cases: Sequence[Case],
+    point: complex | None = None,
+) -> pd.DataFrame:
+    """A record for each station and case. ``sources`` has a line for each value: where it comes from.
+
+    Outside a corner a station and an offset do not fix a place, so ``point`` may give it.
+    """
     project, wells = study.project, study.wells
     points = np.full(len(measures), complex(np.nan, np.nan))
-    if project.alignment:
+    if point is not None:
+        points = np.array([point])
+    elif project.alignment:
         points = project.alignment.points(measures, 0.0 if offsets is None else offsets)
     place = {"offset": 0.0 if offsets is None else offsets, **point_columns(project, points)}
     nearest: dict[str, Any] = {"nearest_well": None, "nearest_well_distance": np.nan}
@@ -56,17 +106,16 @@ def describe(study: Study, measures: Floats, offsets: Floats | None, cases: Sequ
         nearest = {"nearest_well": [wells[k].name for k in index], "nearest_well_distance": distance}
     tables = []
     for case in cases:
-        sources = [
-            "\n".join(
-                f"{name}: {where}" for name, where in project.conditions.sources(case.name, measure).items()
-            )
-            for measure in measures
-        ]
-        tables.append(
-            query(project, case, measures, offsets, place).assign(
-                **nearest, design_case=case.design, sources=sources
-            )
-        )
+        sources, in_plan = [project.conditions.sources(case.name, measure) for measure in measures], {}
+        if offsets is not None and (project.landside or not project.alignment):
+            at = points if project.alignment else Frame(project).staked(measures, project.landward(offsets))
+            in_plan = _in_plan_view(study, case, at)
+            sources = [
+                own | sources_at(project, case.name, one) for own, one in zip(sources, at, strict=True)
+            ]
+        lines = ["\n".join(f"{name}: {where}" for name, where in one.items()) for one in sources]
+        table = query(project, case, measures, offsets, place)
+        tables.append(table.assign(**in_plan, **nearest, design_case=case.design, sources=lines))
         if offsets is not None and np.any(
             project.landward(offsets) < Section.at(project, case.name, measures).toe_offset
         ):

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from geolevee.arrays import Floats, Ints, Numeric, first_given
-from geolevee.ground.cover import ditch_water
+from geolevee.ground.cover import ditch_water, top_level
+from geolevee.ground.in_plan import values_at
 from geolevee.physics.well_line import (
     LineHeads,
     WellBuild,
@@ -56,6 +57,32 @@ def _sides(project: Project, measures: Floats) -> list[Ints]:
 
 
 def sections_at(project: Project, case: str, wells: Sequence[Well]) -> Section:
+    """The ground where each well stands, which may be on a berm, in an area, or in low ground."""
+    station = _station_sections(project, case, wells)
+    if not (project.plan or np.any(station.berm_width)):
+        return station
+    values, offsets = station.values, np.nan_to_num(offsets_of(project, wells))
+    if project.plan:
+        points, terrain = (
+            project.require_alignment().points(column(wells, "measure"), offsets),
+            project.plan.terrain,
+        )
+        # Beside a slope or a ditch, the well is taken to stand as near the station's ground as it can.
+        surveyed = np.clip(station.ground, terrain.lows(points), terrain.levels(points)) if terrain else None
+        values = values_at(project, case, values, points, surveyed)
+    level = top_level(project, values, np.round(np.abs(offsets) - station.toe_offset, 6))
+    gained = level - np.nan_to_num(values["blanket_top_elevation"] - station.ground)
+    own = {name: np.maximum(values[name] + gained, 0) for name in ("blanket_thickness", "uplift_thickness")}
+    own |= {name: np.maximum(values[name] + level, 0) for name in ("ditch_depth", "tailwater_depth")}
+    own |= dict.fromkeys(("surface_elevation", "blanket_top_elevation", "berm_thickness"), np.float64(np.nan))
+    own |= {
+        "ground_elevation": station.ground + level,
+        "aquifer_thickness": Section(project, values).aquifer_thickness,
+    }
+    return Section(project, values | own)
+
+
+def _station_sections(project: Project, case: str, wells: Sequence[Well]) -> Section:
     """On a segment's edge a well takes its own ``segment``, or else the side with the thicker aquifer."""
     measures, starts = column(wells, "measure"), project.conditions.segments.starts
     sides = _sides(project, measures)
@@ -91,9 +118,8 @@ def discharge_elevations(project: Project, case: str, wells: Sequence[Well]) -> 
         return outlets
     starts = project.conditions.segments.starts
     sides = (Section.at(project, case, measures, starts[side]) for side in _sides(project, measures))
-    return np.asarray(
-        np.maximum(outlets, np.fmin(*(side.ground + ditch_water(side.values) for side in sides)))
-    )
+    tailwater = np.fmin(*(side.ground + ditch_water(side.values) for side in sides))
+    return np.asarray(np.maximum(outlets, np.fmin(tailwater, section.ground)))
 
 
 def offsets_of(project: Project, wells: Sequence[Well]) -> Floats:
@@ -102,7 +128,7 @@ def offsets_of(project: Project, wells: Sequence[Well]) -> Floats:
     landward = first_given(np.abs(column(wells, "offset")), line)
     for case in (*project.design_cases, *project.cases):
         if np.isnan(landward).any():
-            landward = first_given(landward, sections_at(project, case.name, wells).toe_offset)
+            landward = first_given(landward, _station_sections(project, case.name, wells).toe_offset)
     return np.broadcast_to(landward * project.landside_sign, len(wells))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from geolevee.study.cautions import ground, logs, methods, wells
+from geolevee.study.cautions import ground, logs, methods, plan, wells
 from geolevee.study.package import Package
 
 
@@ -10,6 +10,7 @@ def cautions(package: Package) -> Iterator[str]:
     yield from package.project.findings.cautions
     yield from methods.of_assumed(package)
     if package.project.has_levee:
+        yield from plan.of_plan(package)
         yield from ground.of_ground(package.project)
         yield from ground.of_bends(package)
         yield from ground.of_ends(package)

@@ -42,10 +42,6 @@ def _length_unused(side: str, section: Section) -> Numeric:
 
 
 def of_ground(project: Project) -> Iterator[str]:
-    yield (
-        "The ground at the toe is taken to go on landward, level and with the same blanket, but for the "
-        "ditches given. A low spot, a pit or an old channel would be worse."
-    )
     leanings: list[tuple[str, Callable[[Section], Numeric]]] = [
         (
             "The landside aquifer is taken to have no end at {}. A valley wall or a clay plug would raise "
@@ -104,6 +100,19 @@ def of_ground(project: Project) -> Iterator[str]:
         (
             "The ditch at {} lies past the blocked end of the aquifer, and is not judged.",
             lambda at: at.landside_blocked & (ditch_edges(at.values)[0] > at.landside_length),
+        ),
+        (
+            "The berm at {} is taken to be as heavy as the blanket, and to stand as given.",
+            lambda at: (at.berm_width > 0) & (at.values["berm_in_terrain"] != 1),
+        ),
+        (
+            "The terrain shows a berm at {}, so ground_elevation and blanket_thickness are taken from the "
+            "berm's toe.",
+            lambda at: at.values["berm_in_terrain"] == 1,
+        ),
+        (
+            "A berm needs both berm_width and berm_thickness, and gets no credit at {}.",
+            lambda at: (at.values["berm_thickness"] > 0) != (at.values["berm_width"] > 0),
         ),
         ("The hanging wall is credited by case 8 at {}.", lambda at: at.partial_wall),
         (

@@ -1,0 +1,153 @@
+"""What a pass leans on in the terrain, the areas and the berms."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geolevee.errors import listed
+from geolevee.ground.in_plan import areas_at
+from geolevee.ground.levee_in_terrain import NO_DATA, UNSURE
+from geolevee.ground.picks import FLAT_BED, WIDE_PIT
+from geolevee.planview.judging import SOME_HEAD, Judged
+from geolevee.planview.outlines import Outlines
+from geolevee.project.model import Project
+from geolevee.stationing.alignment import as_xy
+from geolevee.study.package import Package
+
+_FILL = 0.5  # feet
+_SLIVER = 0.01  # of the smaller area
+
+
+def of_plan(package: Package) -> Iterator[str]:
+    project, checked = package.project, package.study.check
+    cases = [case.name for case in project.design_cases if case.name in checked.judged]
+    if project.plan.terrain:
+        yield from _of_picks(project, project.plan.picks)
+        yield from _of_terrain(project, [checked.judged[case] for case in cases])
+    else:
+        yield (
+            "The ground at the toe is taken to go on landward, level and with the same blanket, but for the "
+            f"ditches{' and areas' * bool(project.plan.areas)} given. A low spot, a pit or an old channel "
+            "would be worse."
+        )
+    if project.plan.areas and cases:
+        yield from _of_overlaps(project)
+        yield from _of_areas(package, cases[0])
+
+
+def _spans(project: Project, measures: pd.Series) -> str:
+    line, half = project.stationing, project.terrain.step / 2 if project.terrain else 0.0
+    at = np.asarray(measures)
+    return line.spans(np.maximum(at - half, line.start).round(), np.minimum(at + half, line.end).round())
+
+
+def _of_picks(project: Project, picks: pd.DataFrame) -> Iterator[str]:
+    flat = picks["reason"].str.contains(FLAT_BED, regex=False)
+    if flat.any():
+        yield (
+            f"The ditch's bottom is level in the terrain at {_spans(project, picks['measure'][flat])}, as "
+            "water is. Its bed may be deeper: survey it, and give ditch_depth."
+        )
+    unsure = (picks["status"] == UNSURE) & (picks["reason"] != FLAT_BED)
+    if (pits := picks["reason"].str.contains(WIDE_PIT, regex=False)).any():
+        yield (
+            f"At {_spans(project, picks['measure'][pits])}, {WIDE_PIT}. If the ground is as nature left it, "
+            "give toe_offset and ground_elevation in a row."
+        )
+    unsure &= picks["reason"] != WIDE_PIT
+    for rows, text in ((unsure, "is unsure"), (picks["status"] == NO_DATA, "found no levee")):
+        if rows.any():
+            yield (
+                f"`terrain` {text} at {_spans(project, picks['measure'][rows])} (first: "
+                f"{picks['reason'][rows].iloc[0]}). Review it with --plot."
+            )
+
+
+def _of_terrain(project: Project, judged: list[Judged]) -> Iterator[str]:
+    yield (
+        "The blanket's base is taken as level with that at the toe, and higher ground as more of the same "
+        "blanket. Standing water hides a pit's bed from LiDAR, on either side; a thin patch shows only as "
+        "an area."
+    )
+    ends = [
+        one.landside.distances[
+            one.landside.unsurveyed
+            & (one.heads - one.landside.here.ground > SOME_HEAD * one.landside.toe.section.net_head)
+        ]
+        for one in judged
+    ]
+    if len(found := np.concatenate([np.zeros(0), *ends])):
+        yield (
+            f"The terrain gives out as near as {found.min():,.0f} {project.units.length} from the toe, "
+            "where there is still "
+            "head. Past it, the ground is taken as level with the toe."
+        )
+
+
+def _of_overlaps(project: Project) -> Iterator[str]:
+    areas = project.plan.areas
+    shapes = np.array([area.shape for area in areas], dtype=object)
+    pairs = shapely.STRtree(shapes).query(shapes, predicate="intersects").T
+    clashes = [
+        f"{areas[small].source} over {areas[large].source}"
+        for large, small in pairs
+        if large < small
+        and any(areas[large].values.get(key, value) != value for key, value in areas[small].values.items())
+        and shapes[small].intersection(shapes[large]).area > _SLIVER * shapes[small].area
+    ]
+    if clashes:
+        yield f"Areas overlap and disagree, and the smaller is taken: {listed(clashes, 3)}."
+
+
+def _of_areas(package: Package, case: str) -> Iterator[str]:
+    project, ground = package.project, package.study.check.head_fields[case].ground
+    inside = Outlines(ground).either_side(project.units.feet(1))
+    points, place = ground.frame.on_map(inside), ground.frame.locate(inside)
+    strata = ground.at(place.measure)
+    modelled = (place.landward > strata.river_edge) & (place.landward < strata.land_edge)
+    modelled &= (place.measure > ground.start) & (place.measure < ground.end)
+    toe = shapely.multipoints(
+        as_xy(ground.frame.on_map(package.study.check.judged[case].landside.toe.points))
+    )
+    reached, filled, over_riverside = set[str](), [], []
+    own_riverside = any(
+        map(project.conditions.given, ("riverside_blanket_thickness", "riverside_kv", "riverside_k_ratio"))
+    )
+    for area, held in areas_at(project, points):
+        names = {name for name, _ in area.values}
+        reached |= {area.source} if (held & modelled).any() else set()
+        if (
+            own_riverside
+            and any(name.startswith("blanket_") for name in names)
+            and not any(name.startswith("riverside_") for name in names)
+        ):
+            over_riverside += [area.source] * bool(
+                (held & modelled & (place.landward < strata.river_toe)).any()
+            )
+        if project.plan.terrain and (level := area.values.get(("ground_elevation", None))) is not None:
+            middle = np.array([complex(*area.shape.representative_point().coords[0])])
+            lowest = np.fmin.reduce(project.plan.terrain.lows(np.append(points[held], middle)))
+            filled += [area.source] * bool(level - lowest > project.units.feet(_FILL))
+    missed = [
+        area.source
+        for area in project.plan.areas
+        if area.source not in reached and not area.shape.intersects(toe)
+    ]
+    for found, text in (
+        (
+            missed,
+            "Outside the modelled ground, and so not used: {}. Check riverside_length and landside_length.",
+        ),
+        (
+            filled,
+            "The ground_elevation of {} is above the terrain, and is taken as fill that will be placed.",
+        ),
+        (
+            over_riverside,
+            "The blanket of {} holds on the riverside too, in place of the stations' riverside one.",
+        ),
+    ):
+        if found:
+            yield text.format(listed(found, 3))
