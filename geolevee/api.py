@@ -14,6 +14,7 @@ import pandas as pd
 from geolevee.arrays import Floats
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, located, quoted
+from geolevee.ground.levee_in_terrain import FIGURES, picks_at
 from geolevee.ground.stratigraphy import exploration_gaps
 from geolevee.layout.schedule import depth_comparison, run_totals
 from geolevee.planview.check import Check, check
@@ -83,7 +84,7 @@ class Levee:
         """Runs the quick analyses for their warnings. Errors were already raised on loading."""
         project = self._project
         if project.has_levee:
-            self.evaluate()
+            evaluate(project)
         elif not project.borings:
             project.findings.warn(
                 f"{project.path.name} gives no flood level, levee or borings, so there is no underseepage "
@@ -110,22 +111,24 @@ class Levee:
         case: str | None = None,
         wells: Wells = None,
     ) -> pd.DataFrame:
-        """Everything at stations, or beside one point. With an offset, also the head there."""
+        """Everything at stations, or beside one point. With an offset, also the head and FS there."""
         project = self._project
         if sum(map(bool, (stations, xy, lonlat))) != 1 or (offset is not None and not stations):
             raise InputError(
                 "give either stations, with an offset if wanted, or one point by xy or by lonlat."
             )
-        offsets = None
+        offsets, placed = None, None
         if point := xy or lonlat:
-            measures, offsets = places.beside_line(project, complex(*point), LON_LAT if lonlat else None)
+            measures, offsets, placed = places.beside_line(
+                project, complex(*point), LON_LAT if lonlat else None
+            )
         else:
             measures = self._measures(
                 [one for item in stations for one in np.atleast_1d(np.array(item, dtype=object))]
             )
             if offset is not None:
                 offsets = np.full(len(measures), self._option(offset, Field("offset", "offset")))
-        return places.describe(self._study(wells), measures, offsets, project.cases_named(case))
+        return places.describe(self._study(wells), measures, offsets, project.cases_named(case), placed)
 
     def locate(self, points: FilePath) -> pd.DataFrame:
         """A table or point layer, with station and offset worked out from coordinates, or the reverse."""
@@ -133,6 +136,11 @@ class Levee:
 
     def evaluate(self, case: str | None = None) -> pd.DataFrame:
         """Underseepage by segment and case, without wells."""
+        if self._project.plan:
+            self._project.findings.warn(
+                "`evaluate` is blanket theory on level ground, and sees no area or low spot. `check` and "
+                "`run` do."
+            )
         return self._of_case(evaluate(self._project), case)
 
     def segments(self, case: str | None = None) -> Any:
@@ -143,6 +151,22 @@ class Levee:
 
     def uplift(self, case: str | None = None, wells: Wells = None) -> pd.DataFrame:
         return self._of_case(self._study(wells).uplift.copy(), case)
+
+    def terrain(self, at: Sequence[Station] | None = None, plot: FilePath | None = None) -> pd.DataFrame:
+        """The levee as the terrain shows it: at every step, or ``at`` some stations."""
+        project = self._project
+        if project.terrain is None:
+            raise project.lacks("[terrain]", "Add it, with `file` and `units`.")
+        table = project.plan.picks
+        if at is not None and len(at):
+            table = picks_at(
+                project, self._measures([at] if isinstance(at, str) else at), project.terrain.step
+            )
+        if plot:
+            from geolevee.outputs.deliverables import write_sections
+
+            write_sections(project, table, Path(plot))
+        return table[["station", *FIGURES, "status", "reason", "measure"]].copy()
 
     def gaps(self) -> pd.DataFrame:
         """Stretches far from any boring."""

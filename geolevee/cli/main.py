@@ -51,7 +51,7 @@ def main() -> None:
 
 @main.command()
 @click.argument("folder", type=click.Path(path_type=Path))
-@click.option("--example", help="feather-river, kansas-city or fargo-moorhead.")
+@click.option("--example", help="feather-river, kansas-city, fargo-moorhead or oxbow-bend.")
 def init(folder: Path, example: str | None) -> None:
     """Start a project from the template or an example."""
     for path in start_project(folder, example):
@@ -140,7 +140,7 @@ def export(levee: "Levee", output: str, between: Any, **layout: Any) -> None:
     """Write one output, chosen by its extension.
 
     .gpkg, .dxf, .xlsx, .html (the report), .xml (LandXML), .csv (PNEZD stake-out), .kml, .geojson,
-    or the profile as .svg, .png or .pdf.
+    .tif (the FS over the landside), or the profile as .svg, .png or .pdf.
     """
     click.echo(f"Wrote {levee.export(output, between, **layout)}")
     click.echo(levee.stamp(**layout), err=True)

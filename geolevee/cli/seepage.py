@@ -40,6 +40,16 @@ def locate(levee: "Levee", points: str, form: str) -> None:
     print_records(levee.locate(points), form, levee.units)
 
 
+@click.command()
+@options.project
+@click.option("--at", multiple=True, metavar="STATION", help="Only at this station; may be repeated.")
+@options.plot
+@options.form
+def terrain(levee: "Levee", form: str, **choices: Any) -> None:
+    """Find the crest, toes, berm and ditch in the terrain."""
+    print_records(levee.terrain(**choices), form, levee.units, "terrain")
+
+
 def _by_case(name: str, about: str) -> click.Command:
     @click.command(name, help=about)
     @options.project
@@ -102,6 +112,7 @@ def reliability(levee: "Levee", show: str, form: str, **choices: Any) -> None:
 COMMANDS = (
     query,
     locate,
+    terrain,
     _by_case("evaluate", "Evaluate underseepage by segment and case, without wells."),
     _by_case("uplift", "Check uplift at each boring, and find the deepest safe cut."),
     gaps,

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import pandas as pd
+
 from geolevee.errors import InputError
 from geolevee.inputs.what_if import what_if_note
 from geolevee.outputs import earlier
@@ -13,7 +15,8 @@ from geolevee.outputs.cad.stakeout import write_stakeout
 from geolevee.outputs.figures import canvas
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import draw_profile
-from geolevee.outputs.gis import exchange
+from geolevee.outputs.figures.sections import draw_sections, for_one_sheet
+from geolevee.outputs.gis import exchange, raster
 from geolevee.outputs.gis.geopackage import write_geopackage
 from geolevee.outputs.gis.layers import Layers
 from geolevee.outputs.report.page import write_report
@@ -34,6 +37,7 @@ _GEOGRAPHIC: dict[str, Callable[[Layers, Path], None]] = {
     ".csv": write_stakeout,
     ".kml": exchange.write_kml,
     ".geojson": exchange.write_geojson,
+    **dict.fromkeys(raster.SUFFIXES, raster.write_raster),
 }
 _PAGES = (".html", ".htm")
 _SUFFIXES = (*_GEOGRAPHIC, ".xlsx", ".html", *canvas.SUFFIXES)
@@ -77,6 +81,14 @@ def write_figure(project: Project, path: Path, drawing: canvas.Drawing, about: s
         )
     stamp = f"{about} {what_if_note(project)}".strip()
     return _write_one(project, path, partial(canvas.save, drawing, stamp))
+
+
+def write_sections(project: Project, picks: pd.DataFrame, path: Path) -> Path:
+    shown = for_one_sheet(picks)
+    about = f"{len(shown)} of {len(picks)} sections; `terrain --at` draws any other." * (
+        len(shown) < len(picks)
+    )
+    return write_figure(project, path, partial(draw_sections, project, shown), about)
 
 
 def export_map(package: Package, path: Path, span: Span = None) -> Path:

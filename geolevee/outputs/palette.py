@@ -16,6 +16,7 @@ GROUND = {
     "aquifer": "#F5E9A8",
     "aquitard": "#7D8A96",
 }
+BANDS = ("#E4EFF7", "#C3DDEE", "#93C2E0", "#F6E7A1", "#F2A25C", "#D55E00", "#7A1F00")  # of FS, the worst last
 WELLS = {"new": "#F0E442", "existing": "#44AA99", "abandoned": "#666666"}
 WATER, INK, CONTOUR, NO_DRILL = "#0072B2", "#222222", "#5B6FA8", "#882255"
 

@@ -41,6 +41,10 @@ _VIEWS = {
         "status reason"
     ),
     "berm": f"case {_SPAN} width thickness area gradient berm_toe_gradient berm_toe_fs status reason",
+    "terrain": (
+        "station crest_elevation crest_width toe_offset ground_elevation levee_width berm_width "
+        "berm_thickness ditch_offset ditch_width ditch_depth status reason"
+    ),
     "gaps": f"{_SPAN} length",
     "reliability": f"case {_SPAN} status fs bound probability standard_error beta taylor_beta critical_stage",
     "reliability with wells": f"case {_SPAN} "

@@ -14,7 +14,7 @@ import pyogrio
 
 from geolevee.outputs import palette
 from geolevee.outputs.gis.geometry import CHORD_TOLERANCE
-from geolevee.outputs.gis.layers import Layers
+from geolevee.outputs.gis.layers import BAND_NAMES, Layers
 from geolevee.outputs.templating import render
 from geolevee.stationing.alignment import as_xy
 
@@ -22,6 +22,7 @@ _ALWAYS = ("alignment", "stations", "segments", "geomorphology", "wells", "borin
 # From the bottom of the map up: layer, and its kind of geometry.
 _LAYERS = {
     "geomorphic_polygons": "Polygon",
+    "landside_fs": "MultiPolygon",
     "failing_ground": "MultiPolygon",
     "no_drill": "MultiPolygon",
     "head_contours": "MultiLineString",
@@ -108,6 +109,11 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
     in_design_case, failing = 'if("design_case", "status", NULL)', {"fails": palette.STATUS["fails"]}
     looks: dict[str, Any] = {
         "geomorphic_polygons": {"by": "geomorphic_unit", "colours": units, "opacity": 0.4},
+        "landside_fs": {
+            "by": f"""if("case" = '{case}', "band", NULL)""",
+            "colours": dict(zip(BAND_NAMES, palette.BANDS, strict=True)),
+            "opacity": 0.6,
+        },
         "failing_ground": {"by": in_design_case, "colours": failing, "opacity": 0.35},
         "worst_points": {"by": in_design_case, "colours": palette.STATUS, "size": 3.4, "shape": "diamond"},
         "head_contours": {

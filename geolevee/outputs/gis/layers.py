@@ -9,12 +9,16 @@ import shapely
 
 from geolevee.outputs.gis.backdrop import Backdrop, as_lines, as_points, ranges
 from geolevee.planview.judging import worst_by
-from geolevee.planview.patches import Patch, WorstPoint, failing_patches, worst_point
+from geolevee.planview.patches import MARGINS, Patch, WorstPoint, bands, failing_patches, worst_point
 from geolevee.seepage.rating import FAILS, MEETS, ROUNDING
 from geolevee.seepage.section import Section
 from geolevee.study.package import Package
 from geolevee.study.verdict import Verdict, verdict_of
 
+BAND_NAMES = {
+    f"{least:g} to {most:g}" if least else f"under {most:g}": (least, most)
+    for least, most in zip([*MARGINS[1:], 0.0], MARGINS, strict=True)
+}
 _EMPTY_WELLS = {
     **dict.fromkeys(["well", "station", "state"], object),
     **dict.fromkeys(["offset", "x", "y", "depth", "screen_length", "spacing", "flow", "cost"], float),
@@ -154,6 +158,23 @@ class Layers(Backdrop):
         return gpd.GeoDataFrame(
             table.assign(area=shapely.area(shapes) / self.line.scale**2), geometry=shapes, crs=self.line.crs
         )
+
+    @cached_property
+    def landside_fs(self) -> gpd.GeoDataFrame:
+        """The landside in bands of its FS over the criterion's. Ground that is safer has none."""
+        rows, check = [], self.package.check
+        length = self.project.stationing.end - self.project.stationing.start
+        tolerance = max(self.project.units.feet(0.5), length * 3e-5) * self.line.scale
+        for case, judged in check.judged.items() if check else ():
+            assert check
+            shapes = bands(check.head_fields[case].ground.frame, judged, tolerance)
+            rows += [
+                (case, name, least, most, shape)
+                for (name, (least, most)), shape in zip(BAND_NAMES.items(), shapes, strict=True)
+                if not shape.is_empty
+            ]
+        table = pd.DataFrame(rows, columns=["case", "band", "least_margin", "greatest_margin", "geometry"])
+        return gpd.GeoDataFrame(table, geometry="geometry", crs=self.line.crs)
 
     @cached_property
     def worst_points(self) -> gpd.GeoDataFrame:

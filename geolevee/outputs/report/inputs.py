@@ -11,12 +11,15 @@ from geolevee.inputs.reader import fields_of
 from geolevee.outputs import columns
 from geolevee.project.model import Project
 
+_READ_WHOLE = 250_000_000  # bytes: of a larger terrain tile, samples are taken
+
 
 def settings_in_force(project: Project) -> dict[str, str]:
     """Every setting in force, defaults too."""
     sections: dict[str, Any] = {"seepage": project.seepage, "berm": project.berm} if project.has_levee else {}
     sections |= {
-        name: getattr(project, name) for name in ("wells", "filter", "spt", "bearing", "piles", "slope")
+        name: getattr(project, name)
+        for name in ("terrain", "wells", "filter", "spt", "bearing", "piles", "slope")
     }
     sections |= {"borings": project.boring_settings, "uncertainty": project.reliability}
     sections |= {
@@ -58,11 +61,21 @@ def checksums(project: Project) -> Iterator[tuple[str, str]]:
             inside = project.path.parent in Path(os.path.normpath(path)).parents
             yield (
                 path.relative_to(project.path.parent).as_posix() if inside else path.name,
-                hashlib.file_digest(file, "sha256").hexdigest(),
+                _digest(file, path.stat().st_size),
             )
 
 
+def _digest(file: Any, size: int) -> str:
+    if size <= _READ_WHOLE:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    digest = hashlib.sha256(str(size).encode())
+    for start in range(0, size, size // 256):
+        file.seek(start)
+        digest.update(file.read(2**16))
+    return f"{digest.hexdigest()} (sampled)"
+
+
 def fingerprint(project: Project) -> str:
-    """It changes with any byte of any input, and with any what-if."""
+    """It changes with any byte of any input but a very large tile, and with any what-if."""
     parts = [sorted(checksum for _, checksum in checksums(project)), sorted(project.what_if.items())]
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:12].upper()

@@ -14,6 +14,7 @@ from geolevee.outputs.figures.canvas import as_image_source
 from geolevee.outputs.figures.logs import LOGS_ON_SHEET, draw_logs
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import detail_ranges, draw_profile
+from geolevee.outputs.figures.sections import draw_sections, for_one_sheet
 from geolevee.outputs.figures.well_detail import MOST_KINDS, draw_well_details, kinds_of_well
 from geolevee.outputs.gis.layers import Layers
 from geolevee.outputs.report import brief, calculations, inputs
@@ -66,6 +67,9 @@ def _pictures(package: Package, layers: Layers | None) -> dict[str, list[str]]:
     drawings: dict[str, list[Any]] = {
         "plans": [partial(draw_plan, layers, span, _PLAN_HEIGHT) for span in spans if layers],
         "profiles": [partial(draw_profile, package, span) for span in spans],
+        "sections": [partial(draw_sections, project, for_one_sheet(project.plan.picks))]
+        if project.terrain
+        else [],
         "logs": [partial(draw_logs, project, some) for some in logs],
         "details": [partial(draw_well_details, package)] if kinds_of_well(package) else [],
         "spacing": [partial(charts.draw_spacing, study)] if spaced else [],

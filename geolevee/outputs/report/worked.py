@@ -36,6 +36,8 @@ def _side(section: Section, side: str) -> Iterator[Step]:
     ratio, leakage, length, blocked = (
         getattr(section, f"{side}_{part}") for part in ("ratio", "leakage", "length", "blocked")
     )
+    if side == "landside" and section.berm_width:  # the blanket that leaks starts at the berm's toe
+        result, length = section.x3_beyond_berm, length - section.berm_width
     if thickness == 0:
         yield _step(f"{name} = 0.43 d, with no {side} blanket", "0.43 * {}", (aquifer,), result, unit)
     elif length == 0 and not blocked:
@@ -103,6 +105,14 @@ def seepage_steps(section: Section) -> Iterator[Step]:
         )
     yield from _side(section, "riverside")
     yield from _side(section, "landside")
+    if section.berm_width:
+        yield _step(
+            "x3 gains the berm's width, as it is tight",
+            "{} + {}",
+            (section.x3_beyond_berm, section.berm_width),
+            section.x3,
+            unit,
+        )
     if section.partial_wall:
         yield _step(
             "L2 gains 2 d K(m) / K'(m) at s, less the same at s = 0: case 8",
@@ -124,7 +134,7 @@ def seepage_steps(section: Section) -> Iterator[Step]:
     if section.exit_distance:
         share = section.landward_share(section.exit_distance)
         yield _step(
-            "hx = h0 (its share at the ditch's near edge, x from the toe)",
+            "hx = h0 (its share at the ditch's edge or the berm's toe, x from the toe)",
             "{} * {}, at x = {}",
             (section.toe_head, share, section.exit_distance),
             head,
@@ -140,8 +150,15 @@ def seepage_steps(section: Section) -> Iterator[Step]:
             (head, -cover.tailwater, cover.thickness + ditch, ditch),
             gradient,
         )
+    elif berm := cover.tailwater:
+        yield _step(
+            "i = (h0 - berm) / (zt + berm)",
+            "({0} - {1}) / ({2} + {1})",
+            (head, berm, cover.thickness - berm),
+            gradient,
+        )
     else:
-        yield _step("i = h0 / zt", "{} / {}", (head, cover.thickness), gradient)
+        yield _step(f"i = {symbol} / zt", "{} / {}", (head, cover.thickness), gradient)
     if not math.isnan(cover.critical_gradient):
         yield _step(
             "ic = (gamma_sat - gamma_w) / gamma_w",

@@ -8,8 +8,8 @@ import shapely
 from geolevee.arrays import Floats, ragged_range
 from geolevee.conditions.overlay import readable
 from geolevee.conditions.registry import CONDITIONS
-from geolevee.outputs import columns
-from geolevee.outputs.gis.layers import Layers
+from geolevee.outputs import columns, palette
+from geolevee.outputs.gis.layers import BAND_NAMES, Layers
 from geolevee.outputs.web.backdrop_data import backdrop_data, column_of, paths_of, points_of
 from geolevee.project.model import Case, Project
 from geolevee.seepage import rating
@@ -83,7 +83,7 @@ def _case(layers: Layers, case: Case) -> dict[str, Any]:
         layer[layer["case"] == case.name] for layer in (layers.failing_ground, layers.worst_points)
     )
     parts, level = shapely.get_parts(contours.geometry.to_numpy(), return_index=True)
-    chances = {}
+    chances, colours = {}, dict(zip(BAND_NAMES, palette.BANDS, strict=True))
     for name in ("probability", "probability_with_wells"):
         if name in rows:
             bounds = rows[name.replace("probability", "bound")].fillna("")
@@ -110,6 +110,13 @@ def _case(layers: Layers, case: Case) -> dict[str, Any]:
                 if len(toe)
             },
         },
+        "bands": [
+            {
+                "colour": colours[row.band],
+                "rings": paths_of(project, shapely.get_rings(shapely.get_parts(row.geometry))),
+            }
+            for row in layers.landside_fs[layers.landside_fs["case"] == case.name].itertuples()
+        ],
         "failing": [
             paths_of(project, shapely.get_rings(part))
             for part in shapely.get_parts(failing.geometry.to_numpy())

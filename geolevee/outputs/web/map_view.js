@@ -26,7 +26,7 @@ function showAnswer(data, line, chosen, { measure, offset }) {
 
 /** Gives each well's and boring's marker. */
 function drawShapes(data, line, groups, chosen) {
-  const { colours, wells } = data, { status, toe, contours, failing, worst } = data.cases[chosen], markers = { wells: [], borings: [] };
+  const { colours, wells } = data, { status, toe, contours, bands, failing, worst } = data.cases[chosen], markers = { wells: [], borings: [] };
   const add = (group, shape) => groups[group].addLayer(shape) && markers[group]?.push(shape);
   const byStatus = (group, paths, column, weight) =>
     Object.keys(colours).forEach((kind) => {
@@ -36,6 +36,7 @@ function drawShapes(data, line, groups, chosen) {
 
   Object.keys(groups).filter((name) => name !== "stations").forEach((name) => groups[name].clearLayers());
   drawAreas(data, line, add);
+  bands.forEach(({ colour, rings }) => add("fs", L.polygon(rings, { color: colour, stroke: false, fillOpacity: 0.6, smoothFactor: 0.3, interactive: false })));
   failing.forEach((rings) => add("failing", L.polygon(rings, { color: colours.fails, weight: 1, fillOpacity: 0.28, interactive: false })));
   if (contours.paths.length) add("contours", stroke(contours.paths, colours.contour, 0.8));
   byStatus("segments", data.paths, status, 8);

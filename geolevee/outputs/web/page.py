@@ -11,6 +11,7 @@ from geolevee.outputs.gis.layers import Layers
 from geolevee.outputs.templating import asset, render
 from geolevee.outputs.web import leaflet
 from geolevee.outputs.web.map_data import map_data
+from geolevee.planview.patches import MARGINS
 from geolevee.study.verdict import verdict_of
 
 _SCRIPTS = ("web/map_line.js", "web/map_base.js", "web/map_query.js", "web/map_view.js")
@@ -34,6 +35,7 @@ def write_map(layers: Layers, path: Path) -> None:
     blank = folium.FeatureGroup("No basemap", overlay=False, show=False).add_to(page)
     overlays = {
         "geomorphology": ("Geomorphic units", data["geomorphology"]["shapes"]),
+        "fs": ("FS over the landside", len(layers.landside_fs)),
         "failing": ("Failing ground", len(layers.failing_ground)),
         "noDrill": ("No-drill ranges", len(layers.no_drill)),
         "contours": ("Head contours", len(layers.head_contours)),
@@ -80,6 +82,7 @@ def write_map(layers: Layers, path: Path) -> None:
         names=[*layers.wells["well"], *layers.borings["boring"]],
         palette=palette,
         groups=groups,
+        bands=list(zip(MARGINS, palette.BANDS, strict=True)),
         statuses=[
             status
             for status in palette.STATUS
