@@ -13,6 +13,7 @@ import geolevee
 import geolevee.api  # so that no timing includes the imports
 from benchmarks.editing import editor
 from benchmarks.measuring import Result, best_time, in_fresh_process
+from benchmarks.terrain import terrain
 from geolevee.conditions.overlay import Conditions
 from geolevee.conditions.tracks import Track
 from geolevee.errors import Findings
@@ -283,4 +284,4 @@ def scale(folder: Path) -> Iterator[Result]:
     yield Result("The same: map.html", f"{size:.1f} MB", "", "", "under 10 MB", size < 10)
 
 
-ALL = (stationing, overlay, million_segments, monte_carlo, plan_view, editor, scale)
+ALL = (stationing, overlay, million_segments, monte_carlo, plan_view, editor, terrain, scale)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import shapely
 
 import geolevee
 from geolevee.companions import circles, equilibrium, slices, wedges
@@ -17,6 +18,7 @@ from geolevee.physics.probability import lognormal_beta
 from geolevee.project.settings import Soil
 from tests import references
 from tests.builders import BLOCKED, DATA, IDEAL_WELLS, ROOT, SEALED, build, csv_text, screened
+from tests.terrain import CRITICAL_GRADIENT, on_terrain, theory, with_areas, within
 
 NET_HEAD, SOURCE_DISTANCE = 20.0, 150.0  # of the builders' ground, sealed
 
@@ -299,6 +301,44 @@ def plan_view_ring(folder):
     return rows
 
 
+def plan_view_areas(folder):
+    """A slanting channel of other sand under a thin blanket, a tight plug, and a low field."""
+    channel = [(500, 110), (650, 110), (1000, 600), (850, 600)]
+    plug, field = (
+        [(1100, 100), (1600, 100), (1500, 400), (1150, 300)],
+        [(100, 200), (400, 200), (400, 500), (100, 500)],
+    )
+    values = {
+        "aquifer_kh": [150, 10, None],
+        "blanket_thickness": [5, 30, None],
+        "blanket_kv": [0.3, 0.01, None],
+        "ground_elevation": [None, None, 96],
+    }
+    patches = [(channel, 150, 5 / 0.3, 0), (plug, 10, 30 / 0.01, 0), (field, 50, 8 / 0.05, -4)]
+    shapes = [shapely.Polygon(corners) for corners, *_ in patches]
+    levee = with_areas(folder, shapes, values, {"riverside_length": 0})
+    at = np.arange(50, 2000, 100)
+    points = [(x, y) for y in (80, 150, 350, 700) for x in at]
+    ours = [
+        levee.query(at, offset=-y, wells=[])["plan_view_head_elevation"] - 100 for y in (80, 150, 350, 700)
+    ]
+    theirs = references.timflow_with_patches(points, patches)
+    return [_worst("Three areas, timflow's inhomogeneities: worst of 80 heads", theirs, np.ravel(ours))]
+
+
+def plan_view_pit_and_patch(folder):
+    """Each is too small to change the heads, so blanket theory gives its FS by hand."""
+    pit = on_terrain(folder / "pit", lambda x, y: 100 - 5 * within(x, y, 999, 300, 1011, 312))
+    patch = with_areas(folder / "patch", [shapely.box(1000, 300, 1020, 320)], {"blanket_thickness": [6]})
+    rows = []
+    for what, levee, by_hand in (
+        ("A pit 12 ft wide and 5 ft deep, by hand: FS", pit, CRITICAL_GRADIENT * 7 / (theory(300) + 5)),
+        ("A patch 20 ft wide with half the blanket, by hand: FS", patch, CRITICAL_GRADIENT * 6 / theory(300)),
+    ):
+        rows.append(Row(what, by_hand, levee.check([])["landward_fs"].min(), 0.01 * by_hand))
+    return rows
+
+
 def slopes(folder):
     def slope(surface, layers, water):
         soils = [(base, Soil(weight, None, phi, c, None, False)) for base, weight, c, phi in layers]
@@ -382,6 +422,8 @@ PLAN_VIEW = (
     plan_view_finite_line,
     plan_view_wall_with_gap,
     plan_view_ring,
+    plan_view_areas,
+    plan_view_pit_and_patch,
 )
 ALL = (
     reach_7_spacing,

@@ -47,6 +47,28 @@ def timflow_heads(points, river, wells, *, kh, thickness, radius, order, walls=(
     return np.array([model.head(x, y)[0] for x, y in points])
 
 
+def timflow_with_patches(points, patches):
+    """Heads above the ground under the builders' levee with the river at its waterside toe, along y = 0.
+
+    Patches are (corners, kh, resistance, level).
+    """
+    import shapely
+    import timflow.steady as tf
+
+    model = tf.ModelMaq(kaq=50, z=[1, 0, -50], c=12 / 0.05, topboundary="semi", hstar=0)
+    along = [-4000, -1500, -500, *range(0, 2001, 200), 2500, 3500, 6000]
+    levee = [*((x, -600) for x in along[::2]), *((x, 75) for x in reversed(along))]
+    tf.PolygonInhomMaq(model, levee, kaq=50, z=[0, -50], order=3, ndeg=2)
+    for corners, kh, resistance, level in patches:
+        corners = shapely.Polygon(corners).segmentize(300).exterior.coords[:-1]  # half that moves it 0.01 ft
+        tf.PolygonInhomMaq(
+            model, corners, kh, [1, 0, -50], resistance, topboundary="semi", hstar=level, order=3, ndeg=3
+        )
+    tf.RiverString(model, xy=[(x, -75) for x in (-3900, *along[1:-1], 5900)], hls=20, order=3)
+    model.solve(silent=True)
+    return np.array([model.head(x, y)[0] for x, y in points])
+
+
 def corners_of(x, y):
     """A slip surface without the points along its straight legs."""
     import shapely

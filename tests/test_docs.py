@@ -26,7 +26,7 @@ def save_as_the_page_would(session, *_):
     session.save(as_wells(session.project, opened["wells"]), opened["revision"])
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "commands.md", "layout.md", "python.md"])
+@pytest.mark.parametrize("page", ["tutorial.md", "commands.md", "layout.md", "terrain.md", "python.md"])
 def test_a_page_runs_from_top_to_bottom(page, cli, loaded_once, tmp_path, monkeypatch):
     """A line shown after a command must be in its output; `...` ends what is shown of it."""
     monkeypatch.chdir(tmp_path)
@@ -37,7 +37,7 @@ def test_a_page_runs_from_top_to_bottom(page, cli, loaded_once, tmp_path, monkey
             Path(file).write_text(text, encoding="utf-8")
         elif language == "python":
             exec(text, names)
-        else:
+        elif language == "console":
             for command, *shown in (part.splitlines() for part in text.split("$ geolevee ")[1:]):
                 result = cli(*shlex.split(command))
                 assert result.exit_code == 0, (command, result.output)

@@ -11,6 +11,17 @@ from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 
 
+def plot_ground(description, thickness, stations, offsets):
+    """The blanket's thickness, and how far the ground is lowered, at stations by offsets."""
+    cover = thickness + np.zeros((len(stations), len(offsets)))
+    lowered = np.zeros(cover.shape)
+    for plot in description.plots:
+        inside = plot.holds(stations, offsets)
+        cover[inside] = plot.blanket_thickness or cover[inside] - plot.depth
+        lowered[inside] = plot.depth
+    return cover, lowered
+
+
 class Aquifer:
     def __init__(self, description, grid):
         self.description, self.grid = description, grid
@@ -25,7 +36,10 @@ class Aquifer:
         area = np.outer(grid.stations.widths, grid.offsets.widths)
         river = y < -toe - self._by_station("riverside_length")
         ground = self._by_station("ground_elevation") - description.water_elevation
-        blanket = self._by_station("blanket_thickness") / self._by_station("blanket_kv")
+        cover, lowered = plot_ground(
+            description, self._by_station("blanket_thickness"), grid.stations.centres, y
+        )
+        blanket, ground = cover / self._by_station("blanket_kv"), ground - lowered
         self.leakage = area * (~river & (np.abs(y) > toe)) / (blanket + self.top_resistance(self.thickness))
         outlet = self._open_landside()
 

@@ -83,12 +83,14 @@ def _stations(description, screens, far, refinement):
     start, end = description.start_station, description.end_station
     steps = [reach.from_station for reach in description.reaches[1:]]
     wells = [screen.station for screen in screens]
-    lines = [start, end, *steps]
+    edges = [x for plot in description.plots for x in plot.stations]
+    lines = [start, end, *steps, *edges]
     if description.start_boundary == "infinite":
         lines.append(start - far)
     if description.end_boundary == "infinite":
         lines.append(end + far)
     fine = [(start, AT_EDGE), (end, AT_EDGE), *((x, AT_STEP) for x in steps), *((x, AT_WELL) for x in wells)]
+    fine += [(x, 2 * AT_EDGE) for x in edges]
 
     def largest(gap):
         return max(AT_WELL, gap / CELLS_BETWEEN_WELLS)
@@ -103,6 +105,7 @@ def _offsets(description, screens, far, refinement):
     wells = {screen.offset for screen in screens}
     last = toe + (description.landside_length or far)
     lines = [*banks, -toe, 0, toe, *(y for y in ditch if y < last), last]
+    lines += [y for plot in description.plots for y in plot.offsets]
     fine = [(y, AT_WELL) for y in {toe, *wells}]
     if len(banks) > 1:
         fine += [(y, AT_EDGE) for y in banks]

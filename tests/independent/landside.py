@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
+from .aquifer import plot_ground
 from .projects import Reach
 
 
@@ -43,14 +44,33 @@ def judge(aquifer, heads):
     patches = []
     for reach in description.reaches:
         stations = _points(grid.stations, reach.from_station, reach.to_station)
-        excess = grid.stations.weights(stations, aquifer.thickness[:, 0]) @ top - reach.ground_elevation
-        blanket = reach.blanket_thickness / reach.blanket_kv
+        cover, lowered = plot_ground(description, reach.blanket_thickness, stations, offsets)
+        ground = reach.ground_elevation - lowered
+        excess = grid.stations.weights(stations, aquifer.thickness[:, 0]) @ top - ground
+        blanket = cover / reach.blanket_kv
         excess *= blanket / (blanket + aquifer.top_resistance(reach.aquifer_thickness))
         if description.landside_boundary == "open":
             excess[:, -1] = 0
-        under = reach.ground_elevation + excess
-        patches.append(Patch(reach, stations, offsets, under, _safety(description, reach, offsets, under)))
+        under = ground + excess
+        thinnest = np.minimum(
+            cover, reach.blanket_thickness
+        )  # A thick plot's edge is also the ground's beside it.
+        inner = np.where(_strictly_inside(description, stations, offsets), cover, thinnest)
+        patches.append(
+            Patch(reach, stations, offsets, under, _safety(description, reach, offsets, under, inner, ground))
+        )
     return tuple(patches)
+
+
+def _strictly_inside(description, stations, offsets):
+    inside = np.zeros((len(stations), len(offsets)), dtype=bool)
+    for plot in description.plots:
+        inside |= (
+            plot.holds(stations, offsets)
+            & ~np.isin(stations, plot.stations)[:, None]
+            & ~np.isin(offsets, plot.offsets)
+        )
+    return inside
 
 
 def _points(axis, low, high):
@@ -58,10 +78,10 @@ def _points(axis, low, high):
     return points[(points >= low) & (points <= high)]
 
 
-def _safety(description, reach, offsets, heads):
+def _safety(description, reach, offsets, heads, blanket, ground):
     near, far = (description.toe + edge for edge in reach.ditch_edges)
     in_ditch = (offsets >= near) & (offsets <= far)
-    cover = reach.blanket_thickness - in_ditch * reach.ditch_depth
-    excess = heads - np.where(in_ditch, reach.tailwater, reach.ground_elevation)
+    cover = blanket - in_ditch * reach.ditch_depth
+    excess = heads - np.where(in_ditch, reach.tailwater, ground)
     held = description.critical_gradient * cover
     return np.divide(held, excess, out=np.full(excess.shape, np.inf), where=excess > 0)

@@ -8,7 +8,10 @@ from dataclasses import asdict, dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
+from .plots import write_plots
+
 WATER_UNIT_WEIGHT = 62.4
+CELL = 10  # Of the terrain.
 MOST_WELLS = 35  # By `rough_well_count`, which leaves out the ends of each run.
 
 
@@ -41,6 +44,24 @@ class Reach:
 
 
 @dataclass(frozen=True)
+class Plot:
+    """A rectangle of the landside with a blanket of its own (an area), or lower ground (in the terrain)."""
+
+    stations: tuple
+    offsets: tuple  # From the centerline.
+    blanket_thickness: float | None = None
+    depth: float = 0
+
+    def holds(self, stations, offsets):
+        """Stations by offsets, its edges included."""
+        along, across = (
+            (low <= at) & (at <= high)
+            for at, (low, high) in ((stations, self.stations), (offsets, self.offsets))
+        )
+        return along[:, None] & across
+
+
+@dataclass(frozen=True)
 class WellSettings:
     radius: float
     screen_diameter: float
@@ -66,6 +87,7 @@ class Description:
     start_boundary: str = "infinite"
     end_boundary: str = "infinite"
     required_fs: float = 1.6
+    plots: tuple = ()
 
     @property
     def start_station(self):
@@ -95,7 +117,33 @@ def random_project(seed):
     while True:
         description = _draw(rng, f"random-{seed}")
         if fewest <= rough_well_count(description) <= MOST_WELLS:
-            return description
+            return replace(description, plots=_draw_plots(rng, description) if seed % 2 else ())
+
+
+def _draw_plots(rng, description):
+    """Clear of the wells, the ditch and one another, each within a reach and on the terrain's cells."""
+    plots, near = [], CELL * math.ceil((description.toe + 15) / CELL)
+    for _ in range(rng.randint(1, 3)):
+        reach = rng.choice(description.reaches)
+        low = rng.random() < 0.5
+        length, width = (CELL * rng.randint(2, 30) for _ in range(2))
+        near = max(
+            near, CELL * math.ceil((description.toe + reach.ditch_edges[1] + 15) / CELL)
+        ) + CELL * rng.randint(0, 10)
+        first, last = math.ceil(reach.from_station / CELL), math.floor((reach.to_station - length) / CELL)
+        if first + 1 >= last or near + width > description.toe + 0.9 * (
+            description.landside_length or math.inf
+        ):
+            continue
+        start = CELL * rng.randrange(first + 1, last)
+        own = (
+            {"depth": rng.choice([1, 1.5, 2.5])}
+            if low
+            else {"blanket_thickness": round(reach.blanket_thickness * rng.uniform(0.6, 1.5), 1)}
+        )
+        plots.append(Plot((start, start + length), (near, near + width), **own))
+        near += width + CELL
+    return tuple(plots)
 
 
 def rough_well_count(description):
@@ -235,6 +283,8 @@ def write(description, folder):
         writer = csv.DictWriter(file, columns, extrasaction="ignore")
         writer.writeheader()
         writer.writerows(rows)
+    if description.plots:
+        write_plots(description, folder, CELL)
     return folder
 
 
@@ -275,10 +325,16 @@ def _toml(description):
         "\n[conditions]\n": {key: getattr(description, key) for key in conditions},
         "\n[wells]\n": {**asdict(description.wells), "pumped": description.wells.pumped or None},
     }
+    if description.plots:
+        del sections["\n[alignment]\n"]["end_station"]
+        sections["\n[alignment]\n"] |= {"file": "line.csv", "crs": "EPSG:2226"}
+        sections["\n[terrain]\n"] = {"file": "terrain.tif", "units": "ft"}
     text = ""
     for header, values in sections.items():
         lines = [f"{key} = {json.dumps(value)}\n" for key, value in values.items() if value is not None]
         text += header + "".join(lines)
+    if any(plot.blanket_thickness for plot in description.plots):
+        text = text.replace('["reaches.csv"]', '["reaches.csv", { file = "areas.gpkg", along = "area" }]')
     return text
 
 
