@@ -21,10 +21,12 @@ from geolevee.study.package import MOST_SEGMENTS
 from geolevee.units import FEET
 from tests import comparisons
 from tests.builders import DATA
+from tests.ground import dutch_dike
 
 SECTIONS = {
     "[alignment]": settings.AlignmentSettings,
     "An entry of `tables`": settings.TableSettings,
+    "[terrain]": settings.TerrainSettings,
     "[seepage]": settings.SeepageSettings,
     "[wells]": settings.WellSettings,
     "[borings]": settings.BoringSettings,
@@ -198,7 +200,15 @@ def verification_blocks(folder: Path) -> dict[str, str]:
         "plan view": _each([row for compare in comparisons.PLAN_VIEW for row in compare(folder)]),
         "slopes": _each(comparisons.slopes(folder)),
         "findings": _findings(),
-    }
+    } | ({"terrain": _picks(folder)} if dutch_dike.FOLDER.is_dir() else {})
+
+
+def _picks(folder: Path) -> str:
+    rows = (
+        [name, str(len(errors)), *(f"{errors.quantile(share, 'lower'):.2f}" for share in (0.5, 0.75, 0.9))]
+        for name, errors in dutch_dike.errors(folder / "dike").items()
+    )
+    return markdown_table(["What", "Sections", "Median error (m)", "75% within", "90% within"], rows)
 
 
 if __name__ == "__main__":
