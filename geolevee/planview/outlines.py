@@ -16,8 +16,8 @@ from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.curves import Points
 
 _STEP = 5.0  # feet between the points of an outline, and the least cell on it
-_CELLS_IN_REACH, _CELLS_ACROSS = 8.0, 2.0  # the latter across a narrow area
-_GROWTH, _NARROW_GROWTH = 0.1, 0.02  # of a cell with its distance from the levee
+_CELLS_IN_REACH, _CELLS_ACROSS = 12.0, 2.0  # the latter across a narrow area
+_GROWTH, _NARROW_GROWTH = 0.05, 0.02  # of a cell with its distance from the levee
 _APART = 0.3  # of a cell: no node is moved nearer than this to another
 
 
