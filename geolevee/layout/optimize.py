@@ -201,4 +201,4 @@ def optimize(project: Project, rule: Design, mended: Design, depths: Sequence[fl
 def _reason(rule: Design, well: Well) -> str:
     if any(run.start <= well.measure <= run.end for run in rule.runs):
         return "least-cost place, by the optimizer"
-    return "outside the failing segments, for end or bend effects in plan view"
+    return "outside the failing segments, for what the plan view finds at an end, at a bend or landward"

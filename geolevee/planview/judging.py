@@ -18,6 +18,7 @@ NO_TERRAIN = (
     "the terrain has a hole here, or ends near the toe: add to it, or give an area its ground_elevation"
 )
 _AREA_LACKS = "an area asks for an FS, but there is no blanket_unit_weight"
+_LOW_GROUND = 0.3  # feet under its station's
 _ROUNDING_ERROR = 1e-8
 _LANDWARD = [
     "landward_station",
@@ -85,7 +86,7 @@ def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
     utilization = np.fmax.reduce(judged.utilization, axis=0)
 
     here = landside.here.values
-    local = (surface_level(project, here) < 0) | (here["in_area"] == 1)
+    local = (surface_level(project, here) < -project.units.feet(_LOW_GROUND)) | (here["in_area"] == 1)
     alone = rating.results(section, count)
     outcomes: list[tuple[Any, Any, Any]] = [
         (section.aquifer_thickness == 0, rating.NO_AQUIFER, "no aquifer here"),

@@ -61,15 +61,18 @@ def worst_point(frame: Frame, judged: Judged, index: tuple[Any, ...]) -> WorstPo
 
 def _as_grid(frame: Frame, judged: Judged) -> tuple[Ints, Points, Floats]:
     """Each ray's points in order of distance, with its last one repeated to fill the column: their rows,
-    their places on the map, and their utilization.
+    their places on the map, and their utilization. A worse spot replaces the point nearest to it.
     """
     landside, rays = judged.landside, np.arange(judged.heads.shape[1])
-    last = np.maximum(np.isfinite(landside.distances).sum(axis=0) - 1, 0)
-    rows = landside.distances.argsort(axis=0, kind="stable")[
-        np.minimum(np.arange(len(landside.distances))[:, None], last), rays
-    ]
-    used = np.nan_to_num(judged.utilization[rows, rays], nan=0.0, posinf=_MOST_UTILIZATION)
-    return rows, frame.on_map(landside.points[rows, rays]), used
+    on_rays = landside.distances[: landside.ray_rows]
+    last = np.maximum(np.isfinite(on_rays).sum(axis=0) - 1, 0)
+    rows = on_rays.argsort(axis=0, kind="stable")[np.minimum(np.arange(len(on_rays))[:, None], last), rays]
+    used, ordered = np.nan_to_num(judged.utilization, nan=0.0, posinf=_MOST_UTILIZATION), on_rays[rows, rays]
+    for row in range(landside.ray_rows, len(used)):
+        beside = np.nan_to_num(np.abs(ordered - landside.distances[row])).argmin(axis=0)
+        worse = used[row] > used[rows[beside, rays], rays]
+        rows[beside[worse], rays[worse]] = row
+    return rows, frame.on_map(landside.points[rows, rays]), used[rows, rays]
 
 
 def rings_above(frame: Frame, judged: Judged, levels: Sequence[float]) -> list[Any]:

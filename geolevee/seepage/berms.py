@@ -12,10 +12,7 @@ from geolevee.seepage.section import Section
 _MESH_NOISE = 0.005  # a smaller rise over blanket theory is within the plan view's own error
 _NO_PLAN_VIEW = "the plan view has no result here"
 _LOCAL = {rating.FAILS_LOCALLY, rating.PIT_THROUGH}
-_ON_LEVEL_GROUND = (
-    "it is sized for level ground, and low ground or an area fails here: give it as berm_width and "
-    "berm_thickness, and run `check`"
-)
+_ON_LEVEL_GROUND = "sized for level ground: give it as berm_width and berm_thickness, and run `check`"
 _COLUMNS = [
     "case",
     "from_station",

@@ -63,7 +63,10 @@ def _underseepage(package: Package) -> Iterator[Finding]:
     parts = [
         f"{lengths[status]:,.0f} {project.units.length} {status}" for status in STATUSES if status in lengths
     ]
-    yield Finding("Underseepage", None, f"Without wells, in the governing design case: {', '.join(parts)}.")
+    level = " That is on level ground; only the plan view sees the terrain and areas." * bool(project.plan)
+    yield Finding(
+        "Underseepage", None, f"Without wells, in the governing design case: {', '.join(parts)}.{level}"
+    )
     design = in_design_cases(package.evaluation)
 
     def spans(rows: pd.DataFrame) -> str:

@@ -61,6 +61,9 @@ def test_a_small_pit_fails_and_shows_everywhere(tmp_path):
         True
     ]
     assert set(levee.berm()["status"]) == {"no data"}
+    assert "Without relief, the criterion is missed at " in levee.export(tmp_path / "a.html").read_text(
+        "utf-8"
+    )
 
 
 def test_noise_of_a_few_cells_is_no_failure(tmp_path):

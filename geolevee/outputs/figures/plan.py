@@ -95,7 +95,7 @@ def _results(axes: Any, layers: Layers, page: _Page, contours: Any) -> None:
 
     def in_view(shapes: Any) -> Any:
         parts = shapely.transform(
-            shapely.get_parts(np.asarray(shapes)), lambda xy: as_xy(page.of(xy @ (1, 1j)))
+            shapely.get_parts(np.asarray(shapes, dtype=object)), lambda xy: as_xy(page.of(xy @ (1, 1j)))
         )
         return parts[shapely.intersects(parts, seen)]
 
@@ -113,6 +113,12 @@ def _results(axes: Any, layers: Layers, page: _Page, contours: Any) -> None:
             )
             axes.add_artist(PathPatch(outline, linewidth=0.5, **look))
 
+    areas(
+        [area.shape for area in layers.project.plan.areas],
+        color=palette.UNITS[0],
+        alpha=0.45,
+        label="area with its own ground",
+    )
     failing = layers.failing_ground.geometry[layers.failing_ground["design_case"]]
     areas(failing, color=palette.STATUS["fails"], alpha=0.25, label="failing ground")
     areas(

@@ -2,23 +2,39 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from geolevee.arrays import Floats
 from geolevee.errors import listed
 from geolevee.outputs.columns import shown
+from geolevee.planview.check import failing_stretches
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA
-from geolevee.study.findings import in_design_cases, spans_of
+from geolevee.stationing.stations import join_ranges
+from geolevee.study.findings import in_design_cases
 from geolevee.study.layout_note import counted
 from geolevee.study.package import Package
 from geolevee.study.verdict import Verdict
+
+
+def _failing_without_wells(package: Package) -> tuple[Floats, Floats]:
+    """By blanket theory; and with terrain or areas, which it does not see, by the plan view too."""
+    rows = package.study.evaluation[package.study.evaluation["governs"]]
+    spans = rows.loc[rows["status"] == FAILS, ["from_measure", "to_measure"]].to_numpy().tolist()
+    if package.project.plan:
+        spans += [[start, end] for start, end, _ in failing_stretches(package.study.check_without_wells)]
+    starts, ends = np.reshape(spans, (-1, 2)).T
+    return join_ranges(starts, ends)
 
 
 def key_figures(package: Package) -> Iterator[tuple[str, str]]:
     """Each figure, and what it is."""
     project, unit = package.project, package.project.units.length
     if project.has_levee:
-        rows = package.study.evaluation[package.study.evaluation["governs"]]
-        lengths = rows["to_measure"] - rows["from_measure"]
-        failing = lengths[rows["status"] == FAILS].sum()
-        yield f"{failing:,.0f} {unit}", f"of {lengths.sum():,.0f} {unit} fails without wells"
+        (starts, ends), length = (
+            _failing_without_wells(package),
+            project.stationing.end - project.stationing.start,
+        )
+        yield f"{(ends - starts).sum():,.0f} {unit}", f"of {length:,.0f} {unit} fails without wells"
     if package.wells is not None:
         new = package.wells[~package.wells["existing"]]
         yield str(len(new)), f"new wells, with {new['depth'].sum():,.0f} {unit} of drilling"
@@ -44,7 +60,6 @@ def key_figures(package: Package) -> Iterator[tuple[str, str]]:
 def in_brief(package: Package, verdict: Verdict) -> Iterator[str]:
     project = package.project
     if project.has_levee:
-        rows = in_design_cases(package.study.evaluation)
         floods = listed(case.name for case in package.design_cases)
         governs = f" {package.cases[0].name} governs." * (len(package.design_cases) > 1)
         yield (
@@ -52,11 +67,10 @@ def in_brief(package: Package, verdict: Verdict) -> Iterator[str]:
             f"ground is too thin to hold it down, sand boils can undermine the levee. This report checks "
             f"that for these cases: {floods}.{governs}"
         )
-        failing = rows[rows["status"] == FAILS]
+        starts, ends = _failing_without_wells(package)
         need = (
-            f"Without relief, the criterion is missed at {spans_of(project, failing, 6)}."
-            if len(failing)
-            else ""
+            f"Without relief, the criterion is missed at {project.stationing.spans(starts, ends, 6)}."
+            * bool(len(starts))
         )
         if package.wells is not None:
             states = package.wells["state"].value_counts()
