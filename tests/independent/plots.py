@@ -13,11 +13,7 @@ def write_plots(description, folder, cell):
     ends = description.start_station, description.end_station
     (folder / "line.csv").write_text("x,y\n" + "".join(f"{EAST + end},{NORTH}\n" for end in ends))
     stations, offsets = np.arange(ends[0] - 5 * cell, ends[1] + 5 * cell, cell), np.arange(0, WIDTH, cell)
-    steps = [reach.from_station for reach in description.reaches[1:]]
-    grounds = np.array([reach.ground_elevation for reach in description.reaches])
-    # A cell on a step takes the higher side, so that it is no low spot.
-    ground = np.maximum(*(grounds[np.searchsorted(steps, stations + side)] for side in (0, cell + 0.01)))
-    heights = ground[:, None] - sum(
+    heights = description.reaches[0].ground_elevation - sum(
         plot.depth * plot.holds(stations + cell / 2, offsets + cell / 2) for plot in description.plots
     )
     place = rasterio.Affine(cell, 0, EAST + stations[0], 0, -cell, NORTH)

@@ -117,7 +117,15 @@ def random_project(seed):
     while True:
         description = _draw(rng, f"random-{seed}")
         if fewest <= rough_well_count(description) <= MOST_WELLS:
-            return replace(description, plots=_draw_plots(rng, description) if seed % 2 else ())
+            return _with_plots(rng, description) if seed % 2 else description
+
+
+def _with_plots(rng, description):
+    """On level ground: a raster cannot hold a step where the reaches put it, and the two programs must be
+    given the same ground.
+    """
+    level = tuple(replace(reach, ground_elevation=100) for reach in description.reaches)
+    return replace(description, reaches=level, plots=_draw_plots(rng, description))
 
 
 def _draw_plots(rng, description):
