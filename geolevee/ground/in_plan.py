@@ -12,6 +12,7 @@ from geolevee.project.model import Project
 from geolevee.project.plan import Area
 from geolevee.stationing.curves import Points
 
+_ALONG_LINE, _DEEPER = 10.0, 1.0  # feet
 # What an area says of its blanket holds on the riverside too, unless it gives the riverside's own.
 _RIVERSIDE_TWINS = {
     "blanket_thickness": "riverside_blanket_thickness",
@@ -113,3 +114,21 @@ def refuse_lone_aquifers(project: Project) -> None:
                 "the "
                 "stations have none. Give the stations one, and draw the ground without it as an area."
             )
+
+
+def deepened_under_line(project: Project, case: str) -> Floats:
+    """The measures at which an area takes the aquifer's base below the stations', under the centerline."""
+    line, feet = project.stationing, project.units.feet
+    measures = line.multiples(feet(_ALONG_LINE))
+    station = project.conditions.at(case, measures)
+    here = values_at(project, case, station, project.require_alignment().points(measures), None)
+    usual, own = (
+        first_given(
+            first_given(one["blanket_top_elevation"], one["ground_elevation"])
+            - one["blanket_thickness"]
+            - one["aquifer_thickness"],
+            one["aquifer_base_elevation"],
+        )
+        for one in (station, here)
+    )
+    return np.asarray(measures[np.broadcast_to(own < usual - feet(_DEEPER), len(measures))])

@@ -99,6 +99,8 @@ def _without_pit(flank: Floats, edge: int) -> Floats | None:
     for (climb,) in ndimage.find_objects(climbs):
         foot, top = edge + climb.start, min(edge + climb.stop + _steps(_BENCH), len(flank) - 1)
         field = broad[top]
+        if np.median(np.abs(flank[top : top + _steps(_NARROWEST_FIELD)] - field)) > _LEAST_BERM:
+            continue  # another embankment, and no field
         if broad[foot] + _LEAST_BERM < field < flank[edge] - _LEAST_LEVEE and top < len(flank) - _steps(
             _NARROWEST_FIELD / 2
         ):
@@ -113,7 +115,13 @@ def _berm_toe(flank: Floats, toe: int) -> int:
     start = toe + _steps(1)
     while len(edges := start + np.flatnonzero(steep[start : found + _steps(reach)])):
         foot = _foot(filled, int(edges[0]), 0.2, _STEEP * 0.6)
-        if filled[edges[0]] - filled[foot] >= _LEAST_BERM and foot < len(flank) - 1:
+        if np.median(filled[edges[0] : edges[0] + _steps(1)]) > filled[toe] + _LEAST_BERM:
+            break  # the back of a road or another embankment
+        if (
+            filled[edges[0]] - filled[foot] >= _LEAST_BERM
+            and filled[foot] < filled[toe] - _LEAST_DITCH
+            and foot < len(flank) - 1
+        ):
             found, reach = foot, _NEXT_TERRACE
         start = max(foot, int(edges[0])) + 1
     return found

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geolevee.errors import listed
+from geolevee.ground.in_plan import deepened_under_line
 from geolevee.layout.barred import in_no_drill
 from geolevee.layout.shortfalls import AS_GIVEN
 from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY
@@ -14,6 +15,7 @@ from geolevee.planview.check import failing_stretches
 from geolevee.planview.judging import NO_TERRAIN
 from geolevee.project.model import ABANDONED, EXISTING, Project
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, STATUSES, worst_status
+from geolevee.seepage.section import Section
 from geolevee.study.analyses import GIVEN
 from geolevee.study.layout_note import counted, how_laid_out, money
 from geolevee.study.package import Package
@@ -41,6 +43,7 @@ def findings(package: Package) -> list[Finding]:
         *_underseepage(package),
         *_wells(package),
         *_plan_view(package),
+        *_walls(package),
         *_borings(package),
         *_others(package),
         *_unrun(package),
@@ -200,6 +203,22 @@ def _plan_view(package: Package) -> Iterator[Finding]:
         )
         text = f"{how}, {what} meets the criterion in every design case; {_worst_point(project, judged)}."
         yield Finding("Plan view", MEETS, text)
+
+
+def _walls(package: Package) -> Iterator[Finding]:
+    project, line = package.project, package.project.stationing
+    for case in project.design_cases if project.has_levee and project.plan.areas else ():
+        deeper = deepened_under_line(project, case.name)
+        if len(at := deeper[np.broadcast_to(Section.at(project, case.name, deeper).cut_off, len(deeper))]):
+            step = project.units.feet(10)
+            spans = line.spans(np.maximum(at - step, line.start), np.minimum(at + step, line.end))
+            text = (
+                f"An area deepens the aquifer under the keyed wall at {spans}, so the wall may hang there. "
+                "Give those "
+                "stations the deeper base if it reaches it, or else a hanging wall."
+            )
+            yield Finding("Wall", NO_DATA, text)
+            return
 
 
 def _borings(package: Package) -> Iterator[Finding]:

@@ -190,3 +190,19 @@ def test_of_two_tiles_the_lower_wins_and_a_stand_in_is_a_hole(tmp_path):
     found = levee.query(930, 500, 97, offset=-400)
     assert found["surface_elevation"].tolist() == pytest.approx([95, 100, np.nan], nan_ok=True)
     assert found["plan_view_status"][2] == "no data"
+
+
+@pytest.mark.parametrize("height", [8, 22])
+def test_another_embankment_is_no_berm_and_no_bank_of_a_pit(height, tmp_path):
+    levee = on_terrain(tmp_path, lambda x, y: np.maximum(embankment(y), embankment(y - 450) - 22 + height))
+    assert_found(levee)
+    assert not levee.terrain()["berm_width"].any()
+
+
+def test_a_breach_between_sections_and_a_riverside_hole_draw_cautions(tmp_path):
+    def ground(x, y):
+        breached = np.where(within(x, y, 525, -99, 575, 99), 100, embankment(y))
+        return np.where(within(x, y, 1200, -160, 1500, -100), np.nan, breached)
+
+    said = " ".join(on_terrain(tmp_path, ground, {"water_elevation": 107}).verdict()["finding"])
+    assert "crest is below the water near 4+" in said and "all the riverside near 11+" in said

@@ -217,3 +217,18 @@ def test_the_example_fails_in_its_channel_and_its_field_until_it_has_wells():
     places = [(6_700_720, 2_080_120), (6_702_300, 2_080_850)]
     assert [levee.query(xy=xy, wells=[])["plan_view_status"][0] for xy in places] == ["fails", "fails"]
     assert [levee.query(xy=xy)["plan_view_status"][0] for xy in places] == ["meets", "meets"]
+
+
+def test_each_part_of_a_polygon_ranks_by_its_own_size(tmp_path):
+    thin = shapely.MultiPolygon([shapely.box(900, 200, 960, 260), shapely.box(0, 3000, 9000, 9000)])
+    levee = with_areas(tmp_path, [thin, shapely.box(0, 80, 2000, 900)], {"blanket_thickness": [4, 12]}, SAFE)
+    assert levee.query(930, offset=-230)["blanket_left"][0] == 4
+    assert "Areas overlap" in said(levee)
+    assert "keep their own blanket_thickness" in said(geolevee.load(tmp_path, set={"blanket_thickness": 5}))
+
+
+@pytest.mark.parametrize(("thickness", "status"), [(150, "no data"), (30, "meets")])
+def test_a_wall_is_in_doubt_over_a_deeper_channel(thickness, status, tmp_path):
+    wall = {"cutoff": "keyed", "aquitard_thickness": 10, "aquitard_continuous": True}
+    levee = with_areas(tmp_path, [shapely.box(400, -500, 800, 500)], {"aquifer_thickness": [thickness]}, wall)
+    assert levee.verdict()["status"][0] == status

@@ -82,7 +82,10 @@ def _add_areas(project: Project, table: Table, shapes: Any) -> None:
         if column.name in USUAL and (text := doubt(column.name, column.values[column.speaks], project.units)):
             project.findings.caution(f"{table.source}: {text}")
     project.plan.areas += [
-        Area(table.place(k), shapes[k], values[k]) for k in np.flatnonzero(near) if values[k]
+        Area(table.place(k), part, values[k])
+        for k in np.flatnonzero(near)
+        for part in shapely.get_parts(shapely.get_parts(shapes[k]))  # each ranks by its own size
+        if values[k] and part.area
     ]
     project.plan.areas.sort(key=lambda area: -area.shape.area)
     table.ledger.unused(

@@ -80,7 +80,9 @@ def save(draw: Drawing, stamp: str, path: Path) -> None:
     with _styled():
         figure = _decluttered(draw())
         text = textwrap.fill(printable(stamp), 170)
-        figure.text(0.005, -0.08 / figure.get_figheight(), text, va="top", fontsize=7.5, color="#555555")
+        for legend in figure.legends:  # or it would sink onto the stamp
+            legend.set_bbox_to_anchor((0, 0, 1, 1), figure.transFigure)
+        figure.text(0.005, 0, text, va="top", fontsize=7.5, color="#555555")
         figure.savefig(path, dpi=150, bbox_inches="tight")
 
 

@@ -6,17 +6,20 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from geolevee.arrays import Floats
+from geolevee.conditions.registry import ways_of_giving
 from geolevee.errors import listed
 from geolevee.ground.in_plan import areas_at
 from geolevee.ground.levee_in_terrain import NO_DATA, UNSURE
 from geolevee.ground.picks import FLAT_BED, WIDE_PIT
-from geolevee.planview.judging import SOME_HEAD, Judged
+from geolevee.planview.judging import SOME_HEAD, TERRAIN_NEEDED, Judged
 from geolevee.planview.outlines import Outlines
 from geolevee.project.model import Project
+from geolevee.seepage.section import Section
 from geolevee.stationing.alignment import as_xy
 from geolevee.study.package import Package
 
-_FILL = 0.5  # feet
+_FILL, _ALONG = 0.5, 30.0  # feet
 _SLIVER = 0.01  # of the smaller area
 
 
@@ -26,6 +29,8 @@ def of_plan(package: Package) -> Iterator[str]:
     if project.plan.terrain:
         yield from _of_picks(project, project.plan.picks)
         yield from _of_terrain(project, [checked.judged[case] for case in cases])
+        yield from _of_riverside(package, cases[0]) if cases else ()
+        yield from _of_crest(project)
     else:
         yield (
             "The ground at the toe is taken to go on landward, level and with the same blanket, but for the "
@@ -34,10 +39,11 @@ def of_plan(package: Package) -> Iterator[str]:
         )
     if project.plan.areas and cases:
         yield from _of_overlaps(project)
+        yield from _of_overruled(project)
         yield from _of_areas(package, cases[0])
 
 
-def _spans(project: Project, measures: pd.Series) -> str:
+def _spans(project: Project, measures: pd.Series | Floats) -> str:
     line, half = project.stationing, project.terrain.step / 2 if project.terrain else 0.0
     at = np.asarray(measures)
     return line.spans(np.maximum(at - half, line.start).round(), np.minimum(at + half, line.end).round())
@@ -83,6 +89,64 @@ def _of_terrain(project: Project, judged: list[Judged]) -> Iterator[str]:
             f"The terrain gives out as near as {found.min():,.0f} {project.units.length} from the toe, "
             "where there is still "
             "head. Past it, the ground is taken as level with the toe."
+        )
+
+
+def _of_riverside(package: Package, case: str) -> Iterator[str]:
+    project, ground = package.project, package.study.check.head_fields[case].ground
+    assert project.plan.terrain
+    measures = project.stationing.multiples(project.units.feet(_ALONG))
+    strata, away = ground.at(measures), project.units.feet(1) * np.arange(10, TERRAIN_NEEDED, _ALONG)[:, None]
+    points = ground.frame.on_map(
+        ground.frame.staked(np.tile(measures, len(away)), (strata.river_toe - away).ravel())
+    )
+    missing = np.isnan(project.plan.terrain.lows(points))
+    for _, inside in areas_at(project, points):
+        missing &= ~inside
+    on_blanket = (away < 0.9 * (strata.river_toe - strata.river_edge)) & (strata.river_leakance > 0)
+    if (unseen := (missing.reshape(on_blanket.shape) & on_blanket).any(axis=0)).any():
+        yield (
+            f"The terrain does not show all the riverside near {_spans(project, measures[unseen])}, and its "
+            "blanket is "
+            "taken as whole. A flooded pit often shows as a hole: give it as an area."
+        )
+
+
+def _of_crest(project: Project) -> Iterator[str]:
+    """A sag or a breach may lie between two sections."""
+    terrain, feet = project.plan.terrain, project.units.feet
+    assert terrain
+    measures = project.stationing.multiples(feet(_ALONG / 2))
+    sections = [Section.at(project, case.name, measures) for case in project.design_cases]
+    water = np.fmax.reduce(
+        [
+            np.where(one.water <= one.values["crest_elevation"], one.water, np.nan) + 0 * measures
+            for one in sections
+        ]
+    )
+    across = project.require_alignment().points(measures[:, None], feet(1) * np.arange(-40, 41, 4))
+    low = np.fmax.reduce(terrain.levels(across), axis=1) < water  # quick, but it rounds a crest off
+    low[low] = np.fmax.reduce(terrain.heights(across[low]), axis=1) < water[low]
+    if low.any():
+        yield (
+            f"The terrain's crest is below the water near {_spans(project, measures[low])}, though "
+            "crest_elevation is not. Overtopping is not judged."
+        )
+
+
+def _of_overruled(project: Project) -> Iterator[str]:
+    conditions = project.conditions
+    changed = {name for name, _ in conditions.changes} | {name for name, case in conditions.constants if case}
+    own = {
+        way
+        for area in project.plan.areas
+        for name, case in area.values
+        if case is None
+        for way in ways_of_giving(name)
+    }
+    if kept := sorted(changed & own):
+        yield (
+            f"Areas keep their own {listed(kept)} in plan view, whatever a case or --set gives the stations."
         )
 
 
