@@ -21,11 +21,8 @@ FIGURES = (
 )  # fmt: skip
 MOST_SECTIONS = 20_000
 _NEIGHBOURS, _NEIGHBOURS_WITHIN = 2, 200.0  # sections each way; feet between them, at the most
-_OUT_OF_LINE = {
-    "toe_offset": 10.0,
-    "river_toe": 15.0,
-    "ground_elevation": 2.0,
-}  # feet from its neighbours' median
+# Feet from its neighbours' median.
+_OUT_OF_LINE = {"toe_offset": 10.0, "river_toe": 15.0, "ground_elevation": 2.0}
 _TOLERANCES = {
     "crest_elevation": 0.3,
     "crest_width": 4.0,
@@ -220,9 +217,8 @@ def _add_berm_and_ditch(project: Project, table: pd.DataFrame, edges: Floats, mo
         runs = runs_of(np.asarray((figures[-2:] > 0).all(axis=0)))
         if project.plan.terrain.surveyed is None:  # in one section alone it is a pit or a heap
             runs = [run for run in runs if len(run) > 1]
-        runs = sorted(
-            sorted(runs, key=len)[-most:], key=lambda run: run[0]
-        )  # the rest is still in the terrain
+        longest = sorted(runs, key=len)[-most:]  # the rest is still in the terrain
+        runs = sorted(longest, key=lambda run: run[0])
         scaled = figures / (feet * np.array(tolerances)[:, None])
         parts = [
             part

@@ -72,9 +72,8 @@ def add_river(project: Project, source: str) -> None:
         ]
         over = np.interp(measures[run], measures[kept], lengths[kept]) - lengths[run]
         in_piece = np.append(np.maximum.reduceat(over, kept[:-1] - run[0]), 0)
-        at = (
-            (lengths[kept] - np.maximum(in_piece, np.roll(in_piece, 1))).clip(0).round(2)
-        )  # never longer than the true one
+        # Never longer than the true one.
+        at = (lengths[kept] - np.maximum(in_piece, np.roll(in_piece, 1))).clip(0).round(2)
         pieces.append((measures[kept[:-1]], measures[kept[1:]], at[:-1], at[1:]))
     if pieces:
         starts, ends, first, last = map(np.concatenate, zip(*pieces, strict=True))

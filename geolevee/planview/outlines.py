@@ -84,6 +84,13 @@ class Outlines:
             [starts + along[joined] * share + sign * across for share in (0.02, 0.98) for sign in (-1, 1)]
         )
 
+    @cached_property
+    def _corners(self) -> Floats:
+        return np.asarray(shapely.get_coordinates(shapely.simplify(self._lines, self._step)))
+
+    def at_corner(self, points: Points) -> Bools:
+        return np.asarray(cKDTree(self._corners).query(as_xy(points))[0] < self._step / 10)
+
     def snapped(self, points: Points, movable: Bools) -> tuple[Points, Bools]:
         """Each node within half a cell of an outline is put on it. Also which nodes are then still needed."""
         xy, part = shapely.get_coordinates(shapely.get_parts(self._lines), return_index=True)
@@ -102,10 +109,9 @@ class Outlines:
         targets, moved = points.copy(), np.zeros(len(points), dtype=bool)
         targets[near] = shapely.get_coordinates(links)[1::2] @ (1, 1j)
         moved[near] = shapely.length(links) <= 0.51 * cells[near]
-        corners = shapely.get_coordinates(shapely.simplify(self._lines, self._step))
-        gaps, cornered = tree.query(corners)
+        gaps, cornered = tree.query(self._corners)
         close = movable[cornered] & (gaps < 0.75 * cells[cornered])
-        targets[cornered[close]], moved[cornered[close]] = corners[close] @ (1, 1j), True
+        targets[cornered[close]], moved[cornered[close]] = self._corners[close] @ (1, 1j), True
         targets = np.where(moved, targets, points)
         # Of two nodes that come together, a fixed one stays before a corner, and that before any other.
         rank = np.select([~moved, np.isin(np.arange(len(points)), cornered[close])], [0, 1], 2)

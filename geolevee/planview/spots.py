@@ -11,12 +11,16 @@ from geolevee.ground.in_plan import values_at
 from geolevee.planview.ground import Ground
 from geolevee.planview.outlines import Outlines
 from geolevee.planview.toe import Toe
+from geolevee.project.model import Project
 from geolevee.seepage.section import Section
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.curves import Points
 
 _OFF_EDGE = 0.05  # feet
 _NEAR_EACH_OTHER = 10.0, 0.04  # feet, plus a share of the distance from the toe: of such spots one is kept
+# Wells can make heads rise landward or along the line, so the worst by blanket theory is not enough.
+_BY_THEORY, _FAR_SIDE, _CORNER = range(3)
+_RISE = 0.005  # of the head with distance, for the far side
 
 
 class Spots(NamedTuple):
@@ -25,6 +29,7 @@ class Spots(NamedTuple):
     distances: Floats  # from the toe
     surveyed: Floats  # NaN where there is no terrain
     excess: Floats  # blanket theory's head over the allowable one; infinite in a hole of the terrain
+    kind: Floats  # one of the three below; each has rows of its own
 
     def take(self, index: Numeric) -> "Spots":
         return Spots._make(part[index] for part in self)
@@ -35,14 +40,16 @@ def _worst_of_each(groups: Numeric, excess: Floats) -> Ints:
     return np.asarray(order[np.unique(groups[order], return_index=True)[1]])
 
 
-def _candidates(ground: Ground) -> tuple[Points, Floats, Bools]:
-    """Points in the frame, the terrain's height at each, and whether it is a hole in the terrain."""
+def _candidates(ground: Ground) -> tuple[Points, Floats, Bools, Bools]:
+    """Points in the frame, the terrain's height at each, and whether each is in a hole, and at a corner."""
     project, frame, terrain = ground.project, ground.frame, ground.project.plan.terrain
-    points = np.zeros(0, dtype=complex)
+    points, corners = np.zeros(0, dtype=complex), np.zeros(0, dtype=bool)
     if project.plan.areas:
-        points = Outlines(ground).either_side(project.units.feet(_OFF_EDGE))
+        outlines = Outlines(ground)
+        points = outlines.either_side(project.units.feet(_OFF_EDGE))
+        corners = outlines.at_corner(points)
     if terrain is None:
-        return points, np.full(len(points), np.nan), np.zeros(len(points), dtype=bool)
+        return points, np.full(len(points), np.nan), np.zeros(len(points), dtype=bool), corners
     strata, limit = ground.at(ground.starts), project.seepage.landward_limit
     width = float(np.minimum(strata.land_edge, strata.toe + (np.inf if limit is None else limit)).max())
     if (key := ("low spots", width)) not in project.plan.kept:
@@ -54,38 +61,52 @@ def _candidates(ground: Ground) -> tuple[Points, Floats, Bools]:
         np.append(points, (lows - frame.origin) / frame.alignment.scale),
         np.append(terrain.lows(frame.on_map(points)), heights),
         np.append(np.zeros(len(points), dtype=bool), np.isnan(heights)),
+        np.append(corners, np.zeros(len(lows), dtype=bool)),
     )
 
 
 def _spots(ground: Ground) -> Spots:
     project, frame, line = ground.project, ground.frame, ground.project.stationing
-    points, surveyed, holes = _candidates(ground)
+    points, surveyed, holes, corners = _candidates(ground)
     place = frame.locate(points)
     strata, limit = ground.at(place.measure), project.seepage.landward_limit
     distances = place.landward - strata.toe
     judged = (place.measure >= line.start) & (place.measure <= line.end) & (distances >= 0)
     judged &= (place.landward <= strata.land_edge) & (distances <= (np.inf if limit is None else limit))
-    spots = Spots(points, place.measure, distances, surveyed, np.where(holes, np.inf, 0.0)).take(judged)
+    kinds = np.where(corners, _CORNER, _BY_THEORY).astype(float)
+    spots = Spots(points, place.measure, distances, surveyed, np.where(holes, np.inf, 0.0), kinds).take(
+        judged
+    )
     station = Section.at(project, ground.case, spots.measures)
     here = Section(
         project, values_at(project, ground.case, station.values, frame.on_map(spots.points), spots.surveyed)
     )
     cover = here.cover_at(spots.distances)
-    excess = np.nan_to_num(station.head_landward(spots.distances) - cover.allowable_head, nan=0.0)
-    excess = np.where(here.aquifer_thickness == 0, -1e9, excess + 1e6 * (cover.thickness <= 0))
-    spots = spots._replace(excess=spots.excess + excess)
-    if not project.plan.areas:  # on level ground the rays do as well
-        spots = spots.take(np.broadcast_to(surface_level(project, here.values) != 0, len(excess)))
+    weakness = np.nan_to_num(1e6 * (cover.thickness <= 0) - cover.allowable_head, nan=0.0)
+    weakness = spots.excess + np.where(here.aquifer_thickness == 0, -1e9, weakness)
+    near = spots._replace(excess=weakness + np.nan_to_num(station.head_landward(spots.distances)))
+    far = spots._replace(
+        excess=weakness + _RISE * spots.distances, kind=np.full(len(weakness), float(_FAR_SIDE))
+    )
+    # On level ground the rays do as well.
+    uneven = np.broadcast_to(
+        (surface_level(project, here.values) != 0) | bool(project.plan.areas), len(weakness)
+    )
+    both = zip(near.take(uneven), far.take(uneven & np.isfinite(weakness)), strict=True)
+    return _thinned(project, Spots._make(np.concatenate(parts) for parts in both))
+
+
+def _thinned(project: Project, spots: Spots) -> Spots:
     least, share = project.units.feet(_NEAR_EACH_OTHER[0]), _NEAR_EACH_OTHER[1]
     rows = np.floor(np.log1p(share * spots.distances / least) / share)
     columns = np.floor(spots.measures / (least * np.exp(share * rows)))
     segments = np.searchsorted(project.conditions.segments.starts, spots.measures)
-    groups = np.unique([rows, columns, segments, np.isinf(spots.excess)], axis=1, return_inverse=True)[1]
-    return spots.take(_worst_of_each(groups.ravel(), spots.excess))
+    alike = (rows + 1000 * (spots.kind + 3 * np.isinf(spots.excess) + 6 * segments)) + 1j * columns
+    return spots.take(_worst_of_each(np.unique(alike, return_inverse=True)[1], spots.excess))
 
 
 def spots_by_ray(ground: Ground, toe: Toe, rows: Floats) -> Spots:
-    """The worst spot beside each ray, from each of the distances ``rows`` to the next; NaN if none.
+    """The worst spot of each kind beside each ray, from each of the distances ``rows`` to the next; or NaN.
 
     A last row has a hole in the terrain, the nearest to the toe.
     """
@@ -99,10 +120,11 @@ def spots_by_ray(ground: Ground, toe: Toe, rows: Floats) -> Spots:
         & (spots.measures <= toe.measures.max(initial=-np.inf))
     )
     holes = np.isinf(spots.excess)
-    row = np.where(holes, len(rows), np.searchsorted(rows, spots.distances, side="right") - 1)
+    row = np.searchsorted(rows, spots.distances, side="right") - 1 + len(rows) * spots.kind.astype(int)
+    row = np.where(holes, last := 3 * len(rows), row)
     cell = row * count + nearest_index(toe.measures, spots.measures)
     worst = _worst_of_each(cell, np.where(holes, -spots.distances, spots.excess))
-    table = Spots._make(np.full((len(rows) + 1) * count, np.nan, dtype=part.dtype) for part in spots)
+    table = Spots._make(np.full((last + 1) * count, np.nan, dtype=part.dtype) for part in spots)
     for column, part in zip(table, spots, strict=True):
         column[cell[worst]] = part[worst]
-    return Spots._make(part.reshape(len(rows) + 1, count) for part in table)
+    return Spots._make(part.reshape(last + 1, count) for part in table)

@@ -232,3 +232,11 @@ def test_a_wall_is_in_doubt_over_a_deeper_channel(thickness, status, tmp_path):
     wall = {"cutoff": "keyed", "aquitard_thickness": 10, "aquitard_continuous": True}
     levee = with_areas(tmp_path, [shapely.box(400, -500, 800, 500)], {"aquifer_thickness": [thickness]}, wall)
     assert levee.verdict()["status"][0] == status
+
+
+def test_the_far_corner_of_a_patch_is_judged_where_wells_make_heads_rise_landward(tmp_path):
+    patch = [shapely.box(940, 130, 1010, 340)]
+    levee = with_areas(tmp_path, patch, {"blanket_thickness": [6]}, {"blanket_kv": 0.005}, wells=WELLS)
+    wells = list(range(700, 1400, 25))
+    corner = levee.query(940.1, offset=-339.9, wells=wells)["plan_view_fs"][0]
+    assert levee.check(wells).query("place.str.startswith('gap')")["landward_fs"].min() <= corner * 1.001

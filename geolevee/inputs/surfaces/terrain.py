@@ -11,6 +11,8 @@ from geolevee.project.model import Project
 from geolevee.project.plan import Terrain
 from geolevee.project.settings import TerrainSettings
 
+_OTHER_FORMATS = (".img", ".vrt", ".asc", ".adf", ".las", ".laz", ".dem", ".jp2", ".sid")
+
 
 def _matching(reader: Reader, pattern: str) -> list[str]:
     path = reader.path.parent / pattern.replace("\\", "/")
@@ -35,17 +37,7 @@ def read_terrain(reader: Reader, project: Project, settings: TerrainSettings) ->
         raise InputError(
             f"{reader.at('terrain')} file: only GeoTIFFs may be several. Give one file of any other kind."
         )
-    if Path(names[0]).suffix.lower() in (
-        ".img",
-        ".vrt",
-        ".asc",
-        ".adf",
-        ".las",
-        ".laz",
-        ".dem",
-        ".jp2",
-        ".sid",
-    ):
+    if Path(names[0]).suffix.lower() in _OTHER_FORMATS:
         raise InputError(f"{names[0]}: that format is not read. Export the bare-earth heights as a GeoTIFF.")
     if Path(names[0]).suffix.lower() in tin.SUFFIXES:
         path = reader.file(names[0])
