@@ -111,8 +111,7 @@ def refuse_lone_aquifers(project: Project) -> None:
         ).any():
             project.findings.error(
                 f"{area.source} has an aquifer beside {project.stationing.label(measures[none][0])}, where "
-                "the "
-                "stations have none. Give the stations one, and draw the ground without it as an area."
+                "the stations have none. Give the stations one, and draw the ground without it as an area."
             )
 
 

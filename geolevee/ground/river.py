@@ -57,8 +57,7 @@ def add_river(project: Project, source: str) -> None:
         )
         project.findings.caution(
             f"The bank in {source} is further off than the project's riverside_length at {spans}. It "
-            "overrules "
-            "[conditions], but not a table's row: give a nearer entry as a row, or as an area."
+            "overrules [conditions], but not a table's row: give a nearer entry as a row, or as an area."
         )
     pieces = []
     for run in (run for run in runs_of(met) if len(run) > 1):

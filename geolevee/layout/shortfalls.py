@@ -55,8 +55,7 @@ def _remedy(project: Project, checked: Check, start: float, end: float, finding:
     unit = project.units.length
     return (
         f". The worst is at {worst['landward_station']}, {abs(worst['landward_offset']):,.0f} {unit} from "
-        "the "
-        "centerline: set wells back to it in `geolevee edit` or the layout, or fill it by "
+        "the centerline: set wells back to it in `geolevee edit` or the layout, or fill it by "
         f"{fill + 0.05:.1f} {unit} "
         "or more (an area's ground_elevation)"
     )

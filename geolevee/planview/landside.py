@@ -119,9 +119,8 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     landside = Landside(toe, distances, points, read, along, toe.section, distances[:0])
     if not project.plan:
         return landside
-    places = centers + normals * (
-        strata.toe + np.nan_to_num(distances)
-    )  # past the model, not where it is read
+    # Past the model, a point is not where its head is read.
+    places = centers + normals * (strata.toe + np.nan_to_num(distances))
     places[0] = toe.points
     return _in_plan(ground, landside, places, rows[:, 0] if well_line is not None else None)
 

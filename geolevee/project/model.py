@@ -246,7 +246,6 @@ class Project:
             raise self.lacks(
                 "[wells] section",
                 "To design wells, add [wells] with `radius` (and `depths`, `screen_diameter`, "
-                "`outlet_depth`, "
-                "`entrance_loss`), and give `aquifer_kh`.",
+                "`outlet_depth`, `entrance_loss`), and give `aquifer_kh`.",
             )
         return self.wells

@@ -56,9 +56,8 @@ def size_berms(project: Project, evaluation: pd.DataFrame, rays: pd.DataFrame) -
                 [rows["worst_measure"], np.linspace(starts, rows["to_measure"].to_numpy(), 5, axis=1)]
             )
             section = Section.at(project, case, samples.ravel(), np.repeat(starts, samples.shape[1]))
-            section = Section(
-                project, section.values | {"berm_width": np.float64(np.nan)}
-            )  # the whole is sized
+            # The whole berm is sized, and not what to add to one that stands.
+            section = Section(project, section.values | {"berm_width": np.float64(np.nan)})
             sized = rows.assign(**_size(project, section, samples.shape, highest))
             unproved = unknown_in_plan[wanted] & (sized["status"] == rating.MEETS)
             sized.loc[unproved, ["status", "reason"]] = rating.NO_DATA, _NO_PLAN_VIEW

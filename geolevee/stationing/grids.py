@@ -91,8 +91,7 @@ def reproject(points: Points, source: Any, target: Any) -> Points:
     if len(lost := np.flatnonzero(~np.isfinite(moved) & np.isfinite(points))):
         raise InputError(
             f"({points[lost[0]].real:g}, {points[lost[0]].imag:g}) in {parse_crs(source).name} has no "
-            "place in "
-            f"{parse_crs(target).name}. Check `crs`, and that x or longitude comes first."
+            f"place in {parse_crs(target).name}. Check `crs`, and that x or longitude comes first."
         )
     return moved
 

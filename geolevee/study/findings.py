@@ -135,8 +135,7 @@ def _wells(package: Package) -> Iterator[Finding]:
                 FAILS,
                 f"At their plan-view flows, water enters {listed(fast['well'])} at up to "
                 f"{fast['entrance_velocity'].max():.3f} {speed}, against {limit:.2g} allowed. Use a longer "
-                "or "
-                "wider screen, or give its true screen_open_area.",
+                "or wider screen, or give its true screen_open_area.",
             )
         credited = wells["pervious_screen_length"].to_numpy()
         if doubted := screens_in_tight_soil(package.project, study.wells, credited):
@@ -214,8 +213,7 @@ def _walls(package: Package) -> Iterator[Finding]:
             spans = line.spans(np.maximum(at - step, line.start), np.minimum(at + step, line.end))
             text = (
                 f"An area deepens the aquifer under the keyed wall at {spans}, so the wall may hang there. "
-                "Give those "
-                "stations the deeper base if it reaches it, or else a hanging wall."
+                "Give those stations the deeper base if it reaches it, or else a hanging wall."
             )
             yield Finding("Wall", NO_DATA, text)
             return

@@ -40,8 +40,8 @@ class Package:
         ):
             raise InputError(
                 f"{count:,} segments and cases is over the limit of {MOST_SEGMENTS:,} for maps, reports "
-                "and the "
-                "verdict. Split the levee into shorter projects, or use `geolevee evaluate --format csv`."
+                "and the verdict. Split the levee into shorter projects, or use `geolevee "
+                "evaluate --format csv`."
             )
 
     @classmethod

@@ -121,8 +121,7 @@ def describe(
         ):
             project.findings.warn(
                 "the offset is not landward of the toe, so no head is given there. Offsets are from the "
-                "centerline, "
-                "positive to the right; write 300 LS for the landside."
+                "centerline, positive to the right; write 300 LS for the landside."
             )
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
 

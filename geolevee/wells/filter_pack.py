@@ -47,8 +47,8 @@ def design_filter(project: Project) -> FilterDesign:
     if not possible:
         project.findings.warn(
             f"no one filter both retains the finest base soil (D15 at most {greatest:.2f} mm) and drains "
-            "the coarsest "
-            f"(at least {least:.2f} mm). Blank the screen across the fine layers, or use two packs."
+            f"the coarsest (at least {least:.2f} mm). Blank the screen across the fine "
+            "layers, or use two packs."
         )
     band = filters.filter_band(least, greatest)
     rows = [

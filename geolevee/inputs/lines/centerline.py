@@ -83,8 +83,7 @@ def read_centerline(reader: Reader, settings: AlignmentSettings) -> Centerline:
     if np.abs(stretch - 1).max() > _NOTICED_STRETCH:
         reader.findings.warn(
             f"{source}: one unit of station is {stretch.min():.3f} to {stretch.max():.3f} {units.length} "
-            "on the map. "
-            "Spacings are in stations; check the control and its unit."
+            "on the map. Spacings are in stations; check the control and its unit."
         )
     with located(place):
         line = Stationing(units, alignment.start, alignment.end, equations, alignment.closed)

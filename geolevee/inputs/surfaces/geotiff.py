@@ -101,8 +101,7 @@ def read_geotiffs(paths: Sequence[Path], project: Project, settings: TerrainSett
     if guessed := [tile for tile, guess in described if guess]:
         project.findings.caution(
             f"{listed((tile.path.name for tile in guessed), 3)}: the unit of the heights is not stated, and "
-            "is taken "
-            f"as {'metres' if guessed[0].metres == 1 else 'feet'}. Give [terrain] units."
+            f"is taken as {'metres' if guessed[0].metres == 1 else 'feet'}. Give [terrain] units."
         )
     index = shapely.STRtree([tile.outline for tile in tiles])
     size = tiles[0].size * math.ceil(units.feet(_FINEST_CELL) * line.scale / tiles[0].size)

@@ -312,7 +312,6 @@ def _within_stated_length(table: Table, names: Texts, tops: Floats, bottoms: Flo
     if cut := listed(names[shorter & ~np.isnan(tops)]):
         table.findings.caution(
             f"{table.source}: the screen_length of {cut} is less than its top and bottom give. That length "
-            "is "
-            "used, up from the bottom."
+            "is used, up from the bottom."
         )
     return np.where(shorter, np.maximum(bottoms - np.maximum(lengths, 0.01), 0), tops)

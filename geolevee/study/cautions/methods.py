@@ -49,8 +49,8 @@ def of_companions(package: Package) -> Iterator[str]:
         undrained = any(soil.undrained_strength for soil in project.soils.values())
         yield (
             "The slope is taken on level, uniform layers (those at the toe), with no crack or crest load, "
-            "and "
-            "with a water table that runs straight to the toe. A weak seam, or seepage on the face, would "
+            "and with a water table that runs straight to the toe. A weak seam, or "
+            "seepage on the face, would "
             "be worse."
             + " No soil has an undrained_strength, so only drained strengths are used."
             * (not undrained)

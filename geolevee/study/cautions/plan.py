@@ -107,8 +107,7 @@ def _of_riverside(package: Package, case: str) -> Iterator[str]:
     if (unseen := (missing.reshape(on_blanket.shape) & on_blanket).any(axis=0)).any():
         yield (
             f"The terrain does not show all the riverside near {_spans(project, measures[unseen])}, and its "
-            "blanket is "
-            "taken as whole. A flooded pit often shows as a hole: give it as an area."
+            "blanket is taken as whole. A flooded pit often shows as a hole: give it as an area."
         )
 
 

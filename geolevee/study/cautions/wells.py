@@ -76,8 +76,7 @@ def of_wells(package: Package) -> Iterator[str]:
     if intake.layered.any():
         yield (
             f"The logs show a layered aquifer at {listed(names[intake.layered])}. It is taken as one, and "
-            "each "
-            "screen is credited with the layers that it meets."
+            "each screen is credited with the layers that it meets."
         )
 
 
