@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -51,7 +52,9 @@ def opened(path, width=1400):
 def editing(project, *options):
     """The real command with its page open, the page's noise as `opened` gives it, and the process."""
     command = [sys.executable, "-m", "geolevee", "edit", str(project), "--no-browser", *map(str, options)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+    # Run in the background, a shell hands on Ctrl-C as ignored.
+    heed = None if sys.platform == "win32" else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=heed) as server:
         try:
             address = server.stdout.readline().strip()
             with _browsing(address) as (page, noise):
