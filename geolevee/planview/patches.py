@@ -96,12 +96,15 @@ def bands(frame: Frame, judged: Judged, tolerance: float) -> list[Any]:
     _, points, used = _as_grid(frame, judged)
     edges = [ROUNDING / margin for margin in MARGINS]
     return [
-        shapely.multipolygons(
-            shapely.get_parts(shapely.simplify(_outlines(points, used, low, high), tolerance))
-        )
-        or shapely.MultiPolygon()
+        _as_multipolygon(shapely.simplify(_outlines(points, used, low, high), tolerance))
         for low, high in zip(edges, [*edges[1:], np.inf], strict=True)
     ]
+
+
+def _as_multipolygon(shapes: Any) -> Any:
+    """Mending a tangled outline can leave collections, with lines or nothing in them."""
+    parts = shapely.get_parts(shapely.get_parts(shapes))
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
 
 
 def failing_patches(frame: Frame, judged: Judged) -> list[Patch]:

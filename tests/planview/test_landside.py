@@ -6,7 +6,9 @@ import geopandas as gpd
 import numpy as np
 import pytest
 
-from tests.builders import BLOCKED, IDEAL_WELLS, ORIGIN, SEALED, WELLS, build
+import geolevee
+from geolevee.planview.patches import bands
+from tests.builders import BLOCKED, IDEAL_WELLS, ORIGIN, SEALED, WELLS, build, long_levee
 
 LEAKAGE, CRITICAL = math.sqrt(1000 * 12 * 50), (115 - 62.4) / 62.4
 SOURCE = LEAKAGE * math.tanh(100 / LEAKAGE) + 150
@@ -138,3 +140,11 @@ def test_a_creek_too_narrow_for_riverside_length_keeps_its_water(tmp_path):
     levee = build(tmp_path, LOW_WATER, line=line)
     assert levee.check(at=[4000])["head_elevation"][0] == pytest.approx(100 + head_at(0), abs=0.005 * 7)
     assert any("wraps round the riverside" in text for text in levee.verdict()["finding"])
+
+
+def test_the_bands_of_a_meandering_levee_are_polygons(tmp_path):
+    levee = geolevee.load(long_levee(tmp_path, 4))
+    checked = levee.plan_view(rule=True)
+    for case, judged in checked.judged.items():
+        shapes = bands(checked.head_fields[case].ground.frame, judged, 1.0)
+        assert {shape.geom_type for shape in shapes} == {"MultiPolygon"} and shapes[0].area
