@@ -25,6 +25,12 @@ def nearest_index(places: Floats, values: Floats) -> Ints:
     return np.searchsorted((places[1:] + places[:-1]) / 2, values)
 
 
+def highest_of_each(rank: Floats, group: Numeric) -> Ints:
+    """The index of the highest rank in each group, in the order of the groups. NaN ranks lowest."""
+    order = np.lexsort((-np.nan_to_num(rank, nan=-np.inf), group))
+    return np.asarray(order[np.unique(group[order], return_index=True)[1]])
+
+
 def ragged_range(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """Every ``first[i] + k`` for ``k < counts[i]``, with the ``i`` that each came from.
 

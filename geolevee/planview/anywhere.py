@@ -38,7 +38,7 @@ class Sampler:
     def at(self, points: Points) -> AtPoints:
         """``points`` are in the working system; with no centerline, in the frame."""
         ground, frame, project = self.ground, self.ground.frame, self.ground.project
-        inside = (points - frame.origin) / frame.alignment.scale
+        inside = frame.from_map(points)
         place, line, slack = frame.locate(inside), project.stationing, project.units.feet(_ON_TOE)
         strata = ground.at(place.measure)
         index = np.flatnonzero(

@@ -84,7 +84,7 @@ class Frame:
         if self.alignment is self._drawn or not len(measures):
             return measures, landward
         points = self._drawn.points(measures, landward * self.side)
-        place = self.locate((points - self.origin) / self.alignment.scale)
+        place = self.locate(self.from_map(points))
         return place.measure, place.landward
 
     def locate(self, points: Points) -> Place:
@@ -120,6 +120,9 @@ class Frame:
 
     def on_map(self, points: Points) -> Points:
         return np.asarray(self.origin + points * self.alignment.scale)
+
+    def from_map(self, points: Points) -> Points:
+        return np.asarray((points - self.origin) / self.alignment.scale)
 
     def mitres(self, measures: Floats, turns: Floats, landward: Floats) -> Points:
         """Where the two lines at this distance from a corner's legs meet; NaN on the outside of the bend."""

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Ints, Numeric
+from geolevee.arrays import Floats, Ints, Numeric, highest_of_each
 from geolevee.ground.cover import surface_level
 from geolevee.planview.landside import Landside
 from geolevee.project.model import Case, Project, Well
@@ -148,24 +148,19 @@ def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
     )
 
 
-def _highest(rank: Floats, group: Ints) -> Ints:
-    order = np.lexsort((-np.nan_to_num(rank, nan=-np.inf), group))
-    return np.asarray(order[np.unique(group[order], return_index=True)[1]])
-
-
 def worst_by(rays: pd.DataFrame, group: Ints) -> pd.DataFrame:
     """A row for each group of rays: its worst point on the toe, its least FS anywhere, and its worst status.
 
     A failure comes first, and then missing data.
     """
     unknown, failing = (rays["status"].to_numpy() == status for status in (rating.NO_DATA, rating.FAILS))
-    worst = _highest(np.where(unknown, rating.ROUNDING, rays["utilization"]), group)
+    worst = highest_of_each(np.where(unknown, rating.ROUNDING, rays["utilization"]), group)
     excess = (rays["head_elevation"] - rays["allowable_head_elevation"]).to_numpy()
     on_toe = np.where(unknown & ~(excess > 0), 0.0, excess)
     steepness = np.where(np.isinf(rays["utilization"]), 1e9, np.fmin(_weakness(rays), 1e9))
     steepness = np.where(rays["utilization"].isna(), np.nan, steepness)
-    landward = _highest(np.where(failing, steepness + 1e3, np.where(unknown, 1e3, steepness)), group)
-    table = rays.iloc[_highest(on_toe, group)]
+    landward = highest_of_each(np.where(failing, steepness + 1e3, np.where(unknown, 1e3, steepness)), group)
+    table = rays.iloc[highest_of_each(on_toe, group)]
     return table.assign(
         **{name: rays[name].to_numpy()[landward] for name in _LANDWARD},
         **{name: rays[name].to_numpy()[worst] for name in ("status", "reason", "utilization")},

@@ -202,8 +202,6 @@ def boring_points(ground: Ground) -> Points:
     furthest = INSIDE_EDGE * (strata.land_edge - strata.toe)
     points[index] = frame.staked(measures[index], strata.toe + np.minimum(distances[index], furthest))
     if project.alignment:  # outside a corner, a station and an offset do not fix the point
-        surveyed = (
-            np.array([boring.point for boring in project.borings]) - frame.origin
-        ) / frame.alignment.scale
+        surveyed = frame.from_map(np.array([boring.point for boring in project.borings]))
         points[index] = np.where(distances[index] <= furthest, surveyed[index], points[index])
     return points

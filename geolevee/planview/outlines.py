@@ -39,9 +39,7 @@ class Outlines:
         frame = self._ground.frame
         parts = shapely.get_parts(shapely.get_parts(area.shape))
         rings = shapely.multilinestrings(shapely.get_rings(parts[shapely.get_dimensions(parts) == 2]))
-        rings = shapely.transform(
-            rings, lambda xy: as_xy((xy @ (1, 1j) - frame.origin) / frame.alignment.scale)
-        )
+        rings = shapely.transform(rings, lambda xy: as_xy(frame.from_map(xy @ (1, 1j))))
         line = frame.staked(np.linspace(self._ground.start, self._ground.end, 500), 0.0)
         rings = shapely.clip_by_rect(
             rings, *shapely.linestrings(as_xy(line)).buffer(1.1 * self._within).bounds

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from geolevee.arrays import Bools, Floats, Ints, Numeric, nearest_index
+from geolevee.arrays import Bools, Floats, Numeric, highest_of_each, nearest_index
 from geolevee.ground.cover import surface_level
 from geolevee.ground.in_plan import values_at
 from geolevee.planview.ground import Ground
@@ -35,11 +35,6 @@ class Spots(NamedTuple):
         return Spots._make(part[index] for part in self)
 
 
-def _worst_of_each(groups: Numeric, excess: Floats) -> Ints:
-    order = np.lexsort((-excess, groups))
-    return np.asarray(order[np.unique(groups[order], return_index=True)[1]])
-
-
 def _candidates(ground: Ground) -> tuple[Points, Floats, Bools, Bools]:
     """Points in the frame, the terrain's height at each, and whether each is in a hole, and at a corner."""
     project, frame, terrain = ground.project, ground.frame, ground.project.plan.terrain
@@ -58,7 +53,7 @@ def _candidates(ground: Ground) -> tuple[Points, Floats, Bools, Bools]:
         project.plan.kept[key] = terrain.low_spots(line.buffer(width * frame.alignment.scale), line)
     lows, heights = project.plan.kept[key]
     return (
-        np.append(points, (lows - frame.origin) / frame.alignment.scale),
+        np.append(points, frame.from_map(lows)),
         np.append(terrain.lows(frame.on_map(points)), heights),
         np.append(np.zeros(len(points), dtype=bool), np.isnan(heights)),
         np.append(corners, np.zeros(len(lows), dtype=bool)),
@@ -102,7 +97,7 @@ def _thinned(project: Project, spots: Spots) -> Spots:
     columns = np.floor(spots.measures / (least * np.exp(share * rows)))
     segments = np.searchsorted(project.conditions.segments.starts, spots.measures)
     alike = (rows + 1000 * (spots.kind + 3 * np.isinf(spots.excess) + 6 * segments)) + 1j * columns
-    return spots.take(_worst_of_each(np.unique(alike, return_inverse=True)[1], spots.excess))
+    return spots.take(highest_of_each(spots.excess, np.unique(alike, return_inverse=True)[1]))
 
 
 def spots_by_ray(ground: Ground, toe: Toe, rows: Floats) -> Spots:
@@ -123,7 +118,7 @@ def spots_by_ray(ground: Ground, toe: Toe, rows: Floats) -> Spots:
     row = np.searchsorted(rows, spots.distances, side="right") - 1 + len(rows) * spots.kind.astype(int)
     row = np.where(holes, last := 3 * len(rows), row)
     cell = row * count + nearest_index(toe.measures, spots.measures)
-    worst = _worst_of_each(cell, np.where(holes, -spots.distances, spots.excess))
+    worst = highest_of_each(np.where(holes, -spots.distances, spots.excess), cell)
     table = Spots._make(np.full((last + 1) * count, np.nan, dtype=part.dtype) for part in spots)
     for column, part in zip(table, spots, strict=True):
         column[cell[worst]] = part[worst]

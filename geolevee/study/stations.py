@@ -55,11 +55,8 @@ def _in_plan_view(study: Study, case: Case, points: Points) -> dict[str, Any]:
     ground = Ground(project, case.name, Frame(project))
     found = AtPoints(*np.full((len(AtPoints._fields), len(points)), np.nan))
     if project.has_levee and ground.known.any():
-        ground.fine_near = (
-            None
-            if ground.fine_near is None
-            else np.append(ground.fine_near, (points - ground.frame.origin) / ground.frame.alignment.scale)
-        )
+        if ground.fine_near is not None:
+            ground.fine_near = np.append(ground.fine_near, ground.frame.from_map(points))
         try:
             found = Sampler(ground, study.wells).at(points)
         except TooLarge as error:
