@@ -15,6 +15,7 @@ from geolevee.conditions.registry import (
     AT_POINTS,
     CONDITIONS,
     FROM_LOGS,
+    FROM_SECTIONS,
     FROM_TERRAIN,
     LABELS,
     QUANTITIES,
@@ -64,7 +65,8 @@ class Conditions:
             tuple[str, str, str | None, Track]
         ] = []  # the same, with the place, condition and case
         self.withheld: list[Withheld] = []
-        self.from_borings: dict[str, Track] = {}  # its rows index boring_names
+        self.from_borings: dict[str, Track] = {}  # and from [strata]; a boring's rows index boring_names
+        self.from_sections: dict[Key, Track] = {}
         self.from_plan: dict[str, Track] = {}  # from the terrain and the river's bank
         self.boring_names: list[str] = []
         self.log_doubts: list[str] = []  # what the values of log_doubt stand for
@@ -87,6 +89,14 @@ class Conditions:
         self.from_borings, self.boring_names, self.log_doubts = tracks, names, doubts
         self._forget()
 
+    def add_from_sections(self, name: str, case: str, by_segment: Floats) -> None:
+        """NaN for a segment of which the sections say nothing."""
+        said = np.flatnonzero(~np.isnan(by_segment))
+        if len(said):
+            segments, values, no_row = self.segments, by_segment[said], np.full(len(said), -1)
+            track = Track(segments.starts[said], segments.ends[said], values, values, no_row, no_row, no_row)
+            self.from_sections, self._recent = self.from_sections | {(name, case): track}, {}
+
     def add_from_plan(
         self, source: str, name: str, starts: Floats, ends: Floats, first: Floats, last: Floats
     ) -> None:
@@ -107,7 +117,8 @@ class Conditions:
 
     @property
     def _keys(self) -> tuple[Key, ...]:
-        return (*self.constants, *self._tracks, *self.changes, *((name, None) for name in self.from_plan))
+        from_plan = ((name, None) for name in self.from_plan)
+        return (*self.constants, *self._tracks, *self.changes, *self.from_sections, *from_plan)
 
     def raised(self, rise: float) -> "Conditions":
         higher = copy.copy(self)
@@ -154,11 +165,17 @@ class Conditions:
             values = self._recent[key] = self._resolve(case, measures, segment_starts)[0]
         return dict(values)
 
-    def without_borings(self, case: str, measures: Floats) -> Values:
+    def without_borings(self, case: str, measures: Floats, segment_starts: Floats | None = None) -> Values:
         """What the tables and constants alone give: a log falls back on these for what it does not state."""
         bare = copy.copy(self)
-        bare.from_borings = {}
-        return bare.at(case, measures)
+        bare.from_borings, bare.from_sections = {}, {}
+        return bare.at(case, measures, segment_starts)
+
+    def over_borings(self, name: str, case: str, measures: Floats) -> Bools:
+        """Where something that outranks the logs gives this condition, in any of its ways."""
+        ranks = self._resolve(case, measures, None)[1]
+        best = reduce(np.maximum, (ranks[way] for way in ways_of_giving(name)))
+        return np.broadcast_to(best > _BORINGS, len(measures))
 
     def labels(self, name: str, case: str, measures: Floats) -> Texts:
         """All the labels that hold at each measure, joined; None where there is none."""
@@ -245,7 +262,7 @@ class Conditions:
         layers = (
             default,
             self.constants.get((name, None)),
-            self.from_borings.get(name),
+            self.from_borings.get(name) or self.from_sections.get((name, case)),
             self.from_plan.get(name),
             self._tracks.get((name, None)),
             self.constants.get((name, case)),
@@ -263,7 +280,7 @@ class Conditions:
         values: Values = {}
         ranks: Values = {}
         given = {key[0] for key in self._keys} | self.from_borings.keys() | _DEFAULTED
-        for name in (*QUANTITIES, *FROM_LOGS, *FROM_TERRAIN, *AT_POINTS):
+        for name in (*QUANTITIES, *FROM_LOGS, *FROM_SECTIONS, *FROM_TERRAIN, *AT_POINTS):
             values[name], ranks[name] = _NOT_GIVEN, -1
             if name not in given:
                 continue

@@ -45,6 +45,13 @@ _CONDITIONS = (
     _positive("levee_width", "length", "Base width, L2", aliases=("l2", "base_width", "levee_base_width")),
     _from_zero("toe_offset", "length", "Centerline to landside toe; L2/2 if not given"),
     _from_zero("crest_width", "length", "Crest width, for `slope`", aliases=("crown_width",)),
+    _positive(
+        "embankment_kh",
+        "conductivity",
+        "Gives a section a phreatic surface; the levee is impervious if not given",
+        aliases=("embankment_k",),
+    ),
+    _positive("embankment_kv", "conductivity", "Vertical; `embankment_kh` if not given"),
     _from_zero(
         "blanket_thickness",
         "length",
@@ -149,7 +156,9 @@ _CONDITIONS = (
         synonyms={"no": "none"},
         aliases=("cutoff_wall",),
     ),
-    _from_zero("cutoff_depth", "length", "How far a hanging wall reaches into the aquifer, s, for case 8"),
+    _from_zero("cutoff_depth", "length", "How far the wall reaches below the aquifer's top, s"),
+    _positive("cutoff_thickness", "length", "Of the wall, in a section; 3 ft if not given"),
+    _from_zero("cutoff_k", "conductivity", "Of the wall, in a section; 0.003 ft/day if not given"),
     _from_zero("aquitard_thickness", "length", "The layer that the wall is keyed into"),
     Field("aquitard_continuous", "flag", "Whether that layer is continuous on the landside"),
     _from_zero("ditch_depth", "length", "Landside ditch", default=0.0),
@@ -189,10 +198,16 @@ UNCERTAIN = {name: condition for name, condition in CONDITIONS.items() if condit
     "well_efficiency": _positive("well_efficiency", "number", "`efficiency` in [wells]", most=1)
 }
 
-# Only borings give these: which doubt a log leaves, and the zt and ic of the cover that could lift it.
+# Only logs and [strata] give these: which doubt one leaves, and the zt and ic of the cover that could lift
+# it.
 LOG_DOUBT = ("log_doubt", "doubted_thickness", "doubted_critical_gradient")
-# And these: the level that a logged blanket is measured from, and how it gets lighter as its top is dug away.
-FROM_LOGS = (*LOG_DOUBT, "logged_level", "lightening_rate", "most_lightening")
+# Which of the project's layerings holds, and how far along it a station is, from 0 to 1.
+LAYERING = ("layering", "along_layering")
+# The level that a logged blanket is measured from, and how it gets lighter as its top is dug away.
+FROM_LOGS = (*LOG_DOUBT, *LAYERING, "logged_level", "lightening_rate", "most_lightening")
+# Only sections give these: which of the project's layer heads hold; the share of the net head that is left
+# behind a keyed wall, infinite if that fails; and what a search for wells divides the allowable head by.
+FROM_SECTIONS = ("layer_heads", "wall_leak", "section_factor")
 
 # Only terrain gives these: 1 where the berm, or the ditch, is one that it shows.
 FROM_TERRAIN = ("berm_in_terrain", "ditch_in_terrain")

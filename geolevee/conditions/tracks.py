@@ -56,8 +56,22 @@ class Track:
             between = first + (last - first) * (measures - starts) / (self.ends[piece] - starts)
         return np.where(first == last, first, np.where(measures == self.ends[piece], last, between))
 
+    def outside(self, starts: Floats, ends: Floats) -> "Track":
+        """What is left of it outside some ordered ranges that do not overlap."""
+        lows = np.maximum(self.starts[:, None], np.append(-np.inf, ends))
+        highs = np.minimum(self.ends[:, None], np.append(starts, np.inf))
+        piece, gap = np.nonzero(lows < highs)
+        low, high = lows[piece, gap], highs[piece, gap]
+        return replace(
+            self.take(piece),
+            starts=low,
+            ends=high,
+            first=self.values(piece, low),
+            last=self.values(piece, high),
+        )
 
-def _together(tracks: Sequence[Track]) -> Track:
+
+def joined(tracks: Sequence[Track]) -> Track:
     track = tracks[0]
     if len(tracks) > 1:
         track = Track(
@@ -72,7 +86,7 @@ def _together(tracks: Sequence[Track]) -> Track:
 
 def combine(tracks: Sequence[Track], disagree: Callable[[Track, int, int, float, float], str]) -> Track:
     """One track from several. Rows may overlap only where they agree; ``disagree`` words the error."""
-    track = _together(tracks)
+    track = joined(tracks)
     if (track.starts[1:] >= track.ends[:-1]).all():
         return track
     # Whatever overlaps a row also overlaps the earlier row that reaches furthest, so one comparison serves.
@@ -95,7 +109,7 @@ def combine(tracks: Sequence[Track], disagree: Callable[[Track, int, int, float,
 
 def combine_labels(tracks: Sequence[Track], texts: list[str]) -> Track:
     """One track from labels that may overlap. Values index ``texts``, which gains the joined labels."""
-    track = _together(tracks)
+    track = joined(tracks)
     if (track.starts[1:] >= track.ends[:-1]).all():
         return track
     count, edges = len(track.starts), np.concatenate([track.starts, track.ends])

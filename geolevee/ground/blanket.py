@@ -70,6 +70,12 @@ class Blanket:
         return float(np.max(falls / cuts, initial=0)), float(np.max(falls, initial=0))
 
 
+def weight_of(layer: Layer, by_conditions: float) -> float:
+    """An assumed weight does not make a layer heavier than the conditions do."""
+    own = layer.material.unit_weight or by_conditions
+    return float(np.fmin(own, by_conditions)) if layer.material.assumed else own
+
+
 def blanket_of(layers: Sequence[Layer], values: Values) -> Blanket:
     """Each layer keeps what is stated for it, and only the rest comes from the conditions."""
 
@@ -78,7 +84,7 @@ def blanket_of(layers: Sequence[Layer], values: Values) -> Blanket:
             return layer.material.kv
         return layer.material.kh or 1e6 if layer.pervious else math.nan  # a seam resists next to nothing
 
-    weights = [layer.material.unit_weight or float(values["blanket_unit_weight"]) for layer in layers]
+    weights = [weight_of(layer, float(values["blanket_unit_weight"])) for layer in layers]
     return Blanket(
         np.array([layer.bottom for layer in layers]), np.array(list(map(kv, layers))), np.array(weights)
     )

@@ -1,14 +1,15 @@
 """What holds the aquifer's head down at a point of the landside, and how much head it may carry."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 
 import numpy as np
 
 from geolevee.arrays import Numeric, first_given, pick
 from geolevee.conditions.overlay import Values
 from geolevee.physics import uplift
-from geolevee.project.model import Project
+from geolevee.project.model import LayerHead, Project
 
 DEFAULT_REQUIRED_FS = 1.6
 _DITCH_WIDTH_IN_DEPTHS = 4.0
@@ -25,12 +26,33 @@ class Cover:
     critical_gradient: Numeric
     required_fs: Numeric  # NaN where only a gradient is asked for
     max_gradient: Numeric  # NaN where only an FS is
+    # In layered ground, the cover over each other layer, restated for the head in the one aquifer.
+    others: tuple["Cover", ...] = ()
+    layer: Numeric = np.nan  # for one of those: the LayerHead's `name`
+
+    def governing(self, head: Numeric) -> "Cover":
+        """At each point, this cover or whichever of the others is nearest its criterion."""
+        if not self.others:
+            return self
+        best = replace(self, others=())
+        for other in self.others:
+            worse = other.utilization(head) > best.utilization(head)
+            best = replace(
+                best,
+                **{
+                    name: pick(worse, getattr(other, name), getattr(best, name))
+                    for name in ("thickness", "tailwater", "critical_gradient", "layer")
+                },
+            )
+        return best
 
     def gradient_under(self, head: Numeric) -> Numeric:
-        return uplift.exit_gradient(head, self.tailwater, self.thickness)
+        cover = self.governing(head)
+        return uplift.exit_gradient(head, cover.tailwater, cover.thickness)
 
     def fs_under(self, head: Numeric) -> Numeric:
-        return uplift.safety_factor(self.critical_gradient, self.gradient_under(head))
+        cover = self.governing(head)
+        return uplift.safety_factor(cover.critical_gradient, cover.gradient_under(head))
 
     @cached_property
     def allowable_gradient(self) -> Numeric:
@@ -39,12 +61,21 @@ class Cover:
 
     @cached_property
     def allowable_head(self) -> Numeric:
-        """T + zt min(ic / required FS, greatest gradient)"""
-        return self.tailwater + np.maximum(self.thickness, 0) * self.allowable_gradient
+        """T + zt min(ic / required FS, greatest gradient), or the least of the others' if that is less."""
+        least = self.tailwater + np.maximum(self.thickness, 0) * self.allowable_gradient
+        for other in self.others:
+            least = pick(other.allowable_head < least, other.allowable_head, least)
+        return least
+
+    @cached_property
+    def cut_through(self) -> Numeric:
+        """Where nothing is left of the blanket, or of the cover over a seam."""
+        return reduce(np.logical_or, (cover.thickness <= 0 for cover in (self, *self.others)))
 
     def utilization(self, head: Numeric) -> Numeric:
-        """The gradient over the allowable one; infinite where nothing is left of the blanket."""
-        return pick(self.thickness <= 0, np.inf, self.gradient_under(head) / self.allowable_gradient)
+        """The gradient over the allowable one; infinite where nothing is left of the cover."""
+        cover = self.governing(head)
+        return pick(cover.thickness <= 0, np.inf, cover.gradient_under(head) / cover.allowable_gradient)
 
 
 def toe_offset(values: Values) -> Numeric:
@@ -119,25 +150,60 @@ def top_level(project: Project, values: Values, distance: Numeric) -> Numeric:
     return np.where((berm > 0) & ~shown, np.fmax(level, berm), np.nan_to_num(level))
 
 
-def cover_at(project: Project, values: Values, distance: Numeric, dug: Numeric = None) -> Cover:
-    """At a distance landward of the toe. ``dug`` overrules whether that lies in the ditch.
+def exit_levels(project: Project, values: Values, distance: Numeric, dug: Numeric) -> tuple[Numeric, Numeric]:
+    """The surface above the station's ground, and the water that stands on it or else the surface again.
 
-    The blanket's base is level, so low ground thins it and fill adds to it. A ditch has its full depth over
-    its whole top width, which errs safe, unless the terrain shows its shape.
+    A ditch has its full depth over its whole top width, which errs safe, unless the terrain shows its shape.
     """
-    dug = in_ditch(values, distance) if dug is None else dug
-    transformed, real = values["uplift_thickness"], values["blanket_thickness"]
     level = top_level(project, values, distance)
     if np.any(dug):
         shown = (values["ditch_in_terrain"] == 1) & ~np.isnan(values["surface_elevation"])
         own = np.fmin(surface_level(project, values), -values["ditch_depth"])
         level = pick(dug & ~shown, own, level)
-    water = pick(dug, np.fmax(level, -values["tailwater_depth"]), level)
+    return level, pick(dug, np.fmax(level, -values["tailwater_depth"]), level)
+
+
+def cover_at(project: Project, values: Values, distance: Numeric, dug: Numeric = None) -> Cover:
+    """At a distance landward of the toe. ``dug`` overrules whether that lies in the ditch.
+
+    The blanket's base is level, so low ground thins it and fill adds to it.
+    """
+    dug = in_ditch(values, distance) if dug is None else dug
+    transformed, real = values["uplift_thickness"], values["blanket_thickness"]
+    level, water = exit_levels(project, values, distance, dug)
     gained = level - np.nan_to_num(values["blanket_top_elevation"] - values["ground_elevation"])
     weight = unit_weight_under(values, np.maximum(-gained, 0))
-    return Cover(
-        pick(transformed < real, transformed, real) + gained,
+    factor = first_given(values["section_factor"], 1.0)
+    cover = Cover(
+        (pick(transformed < real, transformed, real) + gained) / factor,
         water,
         uplift.critical_gradient(weight, project.units.water_unit_weight),
         *criterion_at(values, distance),
     )
+    if np.isnan(values["layer_heads"]).all():
+        return cover
+    return replace(cover, others=tuple(_other_covers(project, values, cover, gained, dug)))
+
+
+def _other_covers(
+    project: Project, values: Values, cover: Cover, gained: Numeric, dug: Numeric
+) -> Iterator[Cover]:
+    """Under a layer whose head is `a H + b h`, the gradient `(a H + b h - T) / z` is that of the head h
+    under a cover `z / b` thick, with its tailwater at `(T - a H) / b`.
+    """
+    assert project.layer_heads
+    table, which = project.layer_heads.table, np.nan_to_num(values["layer_heads"], nan=-1).astype(int)
+    rise = values["water_elevation"] + values["water_offset"] - values["ground_elevation"]
+    for layer in range(table.shape[2]):
+        head = LayerHead(*np.moveaxis(table[which, np.asarray(dug, dtype=int), layer], -1, 0))
+        if np.isnan(head.of_aquifer).all():
+            continue
+        thickness = values["blanket_thickness"] * head.depth_share + head.deeper + gained
+        yield replace(
+            cover,
+            thickness=thickness
+            / (head.severity * head.of_aquifer * first_given(values["section_factor"], 1.0)),
+            tailwater=(cover.tailwater - head.of_river * values["head_factor"] * rise) / head.of_aquifer,
+            critical_gradient=cover.critical_gradient * head.weight_share,
+            layer=head.name,
+        )

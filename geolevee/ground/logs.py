@@ -10,34 +10,42 @@ import numpy as np
 
 from geolevee.arrays import first_given
 from geolevee.conditions.overlay import Values
+from geolevee.conditions.registry import CUTOFFS
 from geolevee.ground.blanket import Blanket, blanket_of
+from geolevee.ground.column import OPEN_ENDED
 from geolevee.project.model import Boring, Layer, Project
 
 NO_AQUIFER_LOGGED = "the boring never reaches the aquifer"
 _SEAM_SHARE = 0.1  # of a deeper layer's transmissivity: a pervious layer with less is a seam
 _SEALED = 10.0  # times the blanket's resistance: what cuts a deeper aquifer off from the first
-_OPEN_ENDED = 30.0  # feet that a log's last layer counts for, where it has no bottom
 _LENS = 5.0, 0.25  # a sand under this many feet, or this share of the stated aquifer, may be a lens
 _PROVEN_BASE = 20.0  # feet of tight soil under such a sand, where the conditions state no aquifer
 _TOUCHING = 1e-6
 
 
 class OtherSand(NamedTuple):
-    """A pervious layer that is not the aquifer. One blanket on one aquifer does not give its head."""
+    """A pervious layer apart from the aquifer's top. One blanket on one aquifer does not give its head."""
 
-    doubt: str  # for where its cover could not hold the river's own level down
     cover: Blanket
+    doubt: str  # for where no section gives its head, and its cover could not hold the river's level down
+    in_section: bool  # whether a section can give that head
 
 
 @dataclass(frozen=True)
 class Reduction:
     """Depths are from the level at which the log was cut."""
 
+    layers: tuple[Layer, ...]  # down to the first gap
+    span: tuple[int, int]  # the aquifer's first layer, and the one after its last
     blanket: Blanket
-    aquifer: tuple[Layer, ...]  # with any thin tight layers inside it
     shows_base: bool
     others: tuple[OtherSand, ...]
     doubt: str | None  # why the heads of this one aquifer may not be the ground's
+
+    @property
+    def aquifer(self) -> tuple[Layer, ...]:
+        """With any tight layers inside it."""
+        return self.layers[slice(*self.span)]
 
 
 def kh_of(layer: Layer, values: Values) -> float:
@@ -83,7 +91,7 @@ class _Reader:
 
     def transmissivity(self, layers: Sequence[Layer]) -> float:
         """Where a kh is missing, the pervious thickness stands for it."""
-        open_ended = self.project.units.feet(_OPEN_ENDED)
+        open_ended = self.project.units.feet(OPEN_ENDED)
         return sum(
             (layer.bottom - layer.top if math.isfinite(layer.bottom) else open_ended)
             * (kh_of(layer, self.values) if self.kh_known else layer.pervious)
@@ -96,39 +104,62 @@ class _Reader:
         with np.errstate(divide="ignore"):
             return float(np.nansum(thicknesses / blanket_of(layers, self.values).kv))
 
-    def aquifer(self) -> slice:
-        """From the first sand that is no seam, on through tight layers that are both thin and leaky."""
+    def lacking_kv(self, above: int) -> Layer | None:
+        """The first tight layer over this one through which a section cannot say what passes."""
+        tight = [layer for layer in self.layers[:above] if not layer.pervious]
+        # A blanket of one soil may take its kv from the conditions.
+        of_blanket = tight[0].name if tight and tight[0] is self.layers[0] else None
+        return next((one for one in tight if one.material.kv is None and one.name != of_blanket), None)
+
+    def aquifer(self, stated_base: float) -> slice:
+        """From the first sand that is no seam, on to each deeper one that feeds it.
+
+        Past a thick tight layer it does not go where a wall is keyed there, or a table puts its base there.
+        """
         sizes = [self.transmissivity(self.layers[sand]) for sand in self.sands]
         first = next(k for k, size in enumerate(sizes) if size >= _SEAM_SHARE * max(sizes[k:]))
         start, stop = self.sands[first].start, self.sands[first].stop
         sealing = _SEALED * self.resistance(self.layers[:start]) or math.inf
-        for sand in self.sands[first + 1 :]:
-            between = self.layers[stop : sand.start]
-            thick = (
-                between[-1].bottom - between[0].top >= self.project.seepage.min_aquitard_thickness - _TOUCHING
-            )
-            if thick or self.resistance(between) >= sealing:
+        floor = stated_base
+        if self.values["cutoff"] == CUTOFFS.index("keyed"):
+            floor = np.fmin(floor, self.layers[start].top + np.nan_to_num(self.values["cutoff_depth"]))
+        for sand, size in zip(self.sands[first + 1 :], sizes[first + 1 :], strict=True):
+            between, top = self.layers[stop : sand.start], self.layers[sand.start].top
+            if self.resistance(between) >= sealing:
                 break
-            stop = sand.stop
+            thin = top - between[0].top < self.project.seepage.min_aquitard_thickness - _TOUCHING
+            if not thin and (top >= floor - _TOUCHING or self.lacking_kv(sand.start)):
+                break
+            if thin or size >= _SEAM_SHARE * self.transmissivity(self.layers[start:stop]):
+                stop = sand.stop
         return slice(start, stop)
 
-    def second_aquifer(self, aquifer: slice, blanket: Blanket) -> str | None:
+    def unknown_aquifer(self, aquifer: slice, blanket: Blanket) -> str | None:
+        """A deeper sand that may feed the aquifer, by a way that no section can follow."""
         least = _SEAM_SHARE * self.transmissivity(self.layers[aquifer])
-        feeding = [
-            self.layers[sand.start]
-            for sand in self.sands
-            if sand.start > aquifer.stop
-            and self.transmissivity(self.layers[sand]) >= least
-            and not self.resistance(self.layers[aquifer.stop : sand.start]) >= _SEALED * blanket.resistance
-        ]
+        for sand in (sand for sand in self.sands if sand.start > aquifer.stop):
+            sealed = self.resistance(self.layers[aquifer.stop : sand.start]) >= _SEALED * blanket.resistance
+            lacking = self.lacking_kv(sand.start)
+            if lacking and not sealed and self.transmissivity(self.layers[sand]) >= least:
+                return (
+                    f"the {self.named(self.layers[sand.start])} is a second aquifer, and the "
+                    f"{lacking.name} over it has no kv to say what passes between them. Give it one"
+                )
         if self.transmissivity(self.after_gap) >= least and self.layers[aquifer.stop :]:
-            feeding.append(next(layer for layer in self.after_gap if layer.pervious))
-        if not feeding:
-            return None
-        return (
-            f"the {self.named(feeding[0])} is a second aquifer, and the layers over it are not known to be "
-            "tight enough to keep its head from the first. Give their kv, or log the two as one"
-        )
+            below = next(layer for layer in self.after_gap if layer.pervious)
+            return f"the {self.named(below)} is a second aquifer, and the log has a gap over it"
+        return None
+
+    def other_sand(self, sand: slice) -> OtherSand:
+        cover, named = blanket_of(self.layers[: sand.start], self.values), self.named(self.layers[sand.start])
+        remedy = "If it is not continuous, log it as a material with the role blanket"
+        if not sand.start:
+            doubt = f"the {named} has no blanket over it, so no uplift: piping needs its own check. {remedy}"
+            return OtherSand(cover, doubt, False)
+        if lacking := self.lacking_kv(sand.start):
+            remedy = f"Give {lacking.name} a kv"
+        doubt = f"the head in the {named} is not known, and the river's level would lift its cover. {remedy}"
+        return OtherSand(cover, doubt, not lacking)
 
     def base(self, aquifer: slice, blanket: Blanket) -> tuple[bool, str | None]:
         """Whether the log shows the aquifer's base; and the doubt, if what it crossed may be only a lens."""
@@ -151,15 +182,21 @@ class _Reader:
         ), None
 
 
-def reduce_log(project: Project, boring: Boring, values: Values, cut: float = 0.0) -> Reduction | str:
-    """The log under the depth ``cut``, or why it gives no blanket. ``values`` are the conditions there."""
+def reduce_log(
+    project: Project, boring: Boring, values: Values, cut: float = 0.0, base_is_stated: bool = False
+) -> Reduction | str:
+    """The log under the depth ``cut``, or why it gives no blanket. ``values`` are the conditions there.
+
+    ``base_is_stated`` where their aquifer outranks the log's.
+    """
     log = _Reader(project, boring, values, cut)
     if not log.sands and log.after_gap:
         reached = log.layers[-1].bottom if log.layers else 0.0
         return f"the log has a gap from depth {reached + cut:g} to {log.after_gap[0].top + cut:g}"
     if not log.sands:
         return NO_AQUIFER_LOGGED if boring.layers else "the boring has no layers"
-    aquifer = log.aquifer()
+    top = log.layers[log.aquifer(math.nan).start].top
+    aquifer = log.aquifer(top + stated_thickness(values, top) if base_is_stated else math.nan)
     above, within = log.layers[: aquifer.start], log.layers[aquifer]
     if within[-1] is log.layers[-1] and log.transmissivity(within) < _SEAM_SHARE * log.transmissivity(
         log.after_gap
@@ -169,15 +206,7 @@ def reduce_log(project: Project, boring: Boring, values: Values, cut: float = 0.
     if np.isnan(blanket.kv).any() and len({layer.name for layer in above}) > 1:
         name = above[int(np.isnan(blanket.kv).argmax())].name
         return f"material {name} needs a kv, as the blanket is layered"
-    others = tuple(
-        OtherSand(
-            f"the {log.named(log.layers[sand.start])} is not the aquifer, so its head is not known, and the "
-            "river's level would lift its cover. If it is not continuous, log it as a material with the "
-            "role blanket",
-            blanket_of(log.layers[: sand.start], values),
-        )
-        for sand in log.sands
-        if not aquifer.start <= sand.start < aquifer.stop
-    )
+    others = tuple(log.other_sand(sand) for sand in log.sands if sand.start != aquifer.start)
     shows_base, lens = log.base(aquifer, blanket)
-    return Reduction(blanket, tuple(within), shows_base, others, log.second_aquifer(aquifer, blanket) or lens)
+    doubt = log.unknown_aquifer(aquifer, blanket) or lens
+    return Reduction(tuple(log.layers), (aquifer.start, aquifer.stop), blanket, shows_base, others, doubt)

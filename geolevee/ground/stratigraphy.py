@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +11,13 @@ import pandas as pd
 
 from geolevee.arrays import Floats, first_given
 from geolevee.conditions.overlay import Values, one_of
-from geolevee.conditions.registry import LOG_DOUBT
+from geolevee.conditions.registry import LAYERING, LOG_DOUBT
 from geolevee.conditions.tracks import Track
 from geolevee.ground.blanket import Blanket
 from geolevee.ground.cover import in_ditch
-from geolevee.ground.layering import layered_aquifer
 from geolevee.ground.logs import Reduction, kh_of, reduce_log, stated_thickness
 from geolevee.physics import uplift
-from geolevee.project.model import Boring, Project
-from geolevee.stationing.stations import join_ranges
+from geolevee.project.model import Boring, Layering, Project
 
 
 class Log(NamedTuple):
@@ -43,18 +42,26 @@ def logs_beside_line(project: Project) -> list[Log]:
     reach = project.boring_settings.max_offset or math.inf
     near = [b for b in project.borings if not math.isnan(b.measure) and not abs(b.offset) > reach]
     near.sort(key=lambda boring: (boring.measure, abs(boring.offset)))
-    everywhere = project.conditions.without_borings(
-        project.design_cases[0].name, np.array([b.measure for b in near])
+    return logs_of(project, near)
+
+
+def logs_of(project: Project, borings: Sequence[Boring], segment_starts: Floats | None = None) -> list[Log]:
+    case, measures = project.design_cases[0].name, np.array([boring.measure for boring in borings])
+    everywhere = project.conditions.without_borings(case, measures, segment_starts)
+    stated = project.conditions.over_borings(
+        "aquifer_thickness", case, measures if segment_starts is None else segment_starts
     )
     logs = []
-    for index, boring in enumerate(near):
+    for index, boring in enumerate(borings):
         values = one_of(everywhere, index)
-        # Ground above the landside toe, such as the levee itself, is no blanket.
-        cut = float(np.fmax(boring.ground_elevation - values["ground_elevation"], 0.0))
-        logs.append(
-            Log(boring, values, reduce_log(project, boring, values, cut), _in_levee(project, boring, values))
-        )
+        reduction = reduce_log(project, boring, values, cut_of(boring, values), stated[index])
+        logs.append(Log(boring, values, reduction, _in_levee(project, boring, values)))
     return logs
+
+
+def cut_of(boring: Boring, values: Values) -> float:
+    """Ground above the landside toe, such as the levee itself, is no blanket."""
+    return float(np.fmax(boring.ground_elevation - values["ground_elevation"], 0.0))
 
 
 def _toe_offset(values: Values) -> float:
@@ -69,13 +76,18 @@ def _in_levee(project: Project, boring: Boring, values: Values) -> bool:
     return not (landward >= toe or landward <= river_toe)
 
 
-def _blanket_conditions(project: Project, log: Log, blanket: Blanket) -> dict[str, float]:
-    """What the log gives. The rest is left to the conditions under it."""
+def _level_and_dug(project: Project, log: Log) -> tuple[float, float]:
+    """The level that it is read from; and what the ditch has already taken, if it starts in one."""
     boring, values = log.boring, log.values
     level = float(np.fmin(boring.ground_elevation, values["ground_elevation"]))
-    dug = 0.0  # a log that starts in the ditch has already lost what the ditch takes
     if in_ditch(values, project.landward(boring.offset) - _toe_offset(values)):
-        dug = float(min(values["ground_elevation"] - level, values["ditch_depth"]))
+        return level, float(min(values["ground_elevation"] - level, values["ditch_depth"]))
+    return level, 0.0
+
+
+def _blanket_conditions(project: Project, log: Log, blanket: Blanket) -> dict[str, float]:
+    """What the log gives. The rest is left to the conditions under it."""
+    boring, (level, dug) = log.boring, _level_and_dug(project, log)
     found = {
         "blanket_thickness": blanket.depth + dug,
         "uplift_thickness": blanket.uplift_thickness + dug,
@@ -91,6 +103,8 @@ def _blanket_conditions(project: Project, log: Log, blanket: Blanket) -> dict[st
 
 def _aquifer_conditions(log: Log, reduction: Reduction, unlogged_kh: float) -> dict[str, float]:
     aquifer, top = reduction.aquifer, reduction.blanket.depth
+    if not aquifer:
+        return {"aquifer_thickness": 0.0}
     kh = np.array([kh_of(layer, log.values) for layer in aquifer])
     parts = np.array([layer.bottom - layer.top for layer in aquifer])
     parts[np.isinf(parts)] = 0.0
@@ -131,7 +145,7 @@ def _doubt_of(project: Project, log: Log) -> tuple[str, float, float] | None:
     if reduction.doubt:
         return reduction.doubt, 0.0, 0.0
     doubts = []
-    for doubt, cover in reduction.others:
+    for cover, doubt, _ in (other for other in reduction.others if not other.in_section):
         weight = cover.unit_weight if cover.depth else math.nan
         critical = np.nan_to_num(uplift.critical_gradient(weight, project.units.water_unit_weight))
         doubts.append((doubt, cover.uplift_thickness, float(critical)))
@@ -165,14 +179,43 @@ def _speaking(project: Project) -> list[Log]:
     return logs
 
 
-def derive_stratigraphy(project: Project) -> None:
-    """Adds the borings' layer to the project's conditions."""
+def conditions_of(
+    project: Project, log: Log, logs: Sequence[Log]
+) -> tuple[dict[str, float], Layering | None]:
+    """What a log says in the conditions' terms, and its layers. ``logs`` are all that there are."""
+    reduction = log.reduction
+    if isinstance(reduction, str):
+        return {}, None
+    unlogged_kh, dug = _unlogged_kh(log, logs), _level_and_dug(project, log)[1]
+    found = _blanket_conditions(project, log, reduction.blanket) | _aquifer_conditions(
+        log, reduction, unlogged_kh
+    )
+    layers = tuple(replace(layer, bottom=layer.bottom + dug) for layer in reduction.layers)
+    # Where the log's mean replaces a condition, its layers still need the figure that it replaced.
+    unstated = (
+        float(log.values[name]) if name in found else math.nan
+        for name in ("aquifer_kh", "blanket_unit_weight")
+    )
+    bottoms = tuple(layer.bottom for layer in layers)
+    return found, Layering(layers, bottoms, reduction.span, reduction.shows_base, unlogged_kh, *unstated)
+
+
+def doubt_row(project: Project, log: Log, doubts: list[str], source: str) -> dict[str, float]:
+    """The conditions that carry a log's doubt, which is added to ``doubts``."""
+    if not (doubt := _doubt_of(project, log)):
+        return {}
+    doubts.append(f"{source}: {doubt[0]}")
+    return dict(zip(LOG_DOUBT, (len(doubts) - 1, *doubt[1:]), strict=True))
+
+
+def tracks_from_borings(project: Project, doubts: list[str]) -> tuple[dict[str, Track], list[str]]:
+    """The conditions that the borings give, and the names that those tracks' rows stand for."""
     settings, line = project.boring_settings, project.stationing
     assert settings
     logs = _speaking(project)
     if not logs:
         project.findings.warn("no boring gives stratigraphy: none within `max_offset` reaches the aquifer.")
-        return
+        return {}, []
     # Each boring speaks for the line halfway to its neighbours, but no further than max_distance.
     measures = np.array([log.boring.measure for log in logs])
     halfway = np.concatenate([[line.start], (measures[1:] + measures[:-1]) / 2, [line.end]])
@@ -180,26 +223,19 @@ def derive_stratigraphy(project: Project) -> None:
         np.maximum(halfway[:-1], measures - settings.max_distance),
         np.minimum(halfway[1:], measures + settings.max_distance),
     )
-    rows: list[dict[str, float]] = [{} for _ in logs]
-    doubts: list[str] = []
-    for index, (log, row) in enumerate(zip(logs, rows, strict=True)):
-        if doubt := _doubt_of(project, log):
-            row |= dict(zip(LOG_DOUBT, (len(doubts), *doubt[1:]), strict=True))
-            doubts.append(f"boring {log.boring.name}: {doubt[0]}")
-        if not isinstance(log.reduction, str):
-            span, kh = (float(reach[0][index]), float(reach[1][index])), _unlogged_kh(log, logs)
-            row |= _blanket_conditions(project, log, log.reduction.blanket)
-            row |= _aquifer_conditions(log, log.reduction, kh)
-            project.layered_aquifers += layered_aquifer(log.boring.name, span, log.reduction, log.values, kh)
+    rows = []
+    for log in logs:
+        row, layering = conditions_of(project, log, logs)
+        if layering:
+            row |= dict(zip(LAYERING, (len(project.layerings), 0.0), strict=True))
+            project.layerings.append(layering)
+        rows.append(row | doubt_row(project, log, doubts, f"boring {log.boring.name}"))
     tracks = {}
     for name, column in pd.DataFrame(rows, dtype=float).items():
-        linear = settings.stratigraphy == "linear" and name not in LOG_DOUBT
+        linear = settings.stratigraphy == "linear" and name not in (*LOG_DOUBT, *LAYERING)
         if len((track := _track(column.to_numpy(), measures, reach, linear)).starts):
             tracks[name] = track
-    project.conditions.add_from_borings(tracks, [log.boring.name for log in logs], doubts)
-    if len(gaps := exploration_gaps(project)):
-        spans = line.spans(gaps["from_measure"].to_numpy(), gaps["to_measure"].to_numpy())
-        project.findings.warn(f"exploration gaps, which take nothing from the borings: {spans}.")
+    return tracks, [log.boring.name for log in logs]
 
 
 def _track(column: Floats, measures: Floats, reach: tuple[Floats, Floats], linear: bool) -> Track:
@@ -214,24 +250,3 @@ def _track(column: Floats, measures: Floats, reach: tuple[Floats, Floats], linea
     track = Track(starts, ends, at_start, at_end, own, np.minimum(own, partner), np.maximum(own, partner))
     keep = np.flatnonzero((ends > starts) & ~np.isnan(at_start))
     return track.take(keep[starts[keep].argsort()])
-
-
-def exploration_gaps(project: Project) -> pd.DataFrame:
-    """Stretches further than ``max_distance`` from any boring that reaches the aquifer."""
-    if project.boring_settings is None:
-        raise project.lacks("borings", "Add [borings] with `locations` and `layers`, and [materials].")
-    project.require_line()
-    line, reach = project.stationing, project.boring_settings.max_distance
-    measures: Floats = np.array([log.boring.measure for log in logs_beside_line(project) if log.usable])
-    covered = join_ranges(measures - reach, measures + reach)
-    starts, ends = np.append(line.start, covered[1]), np.append(covered[0], line.end)
-    starts, ends = starts[ends > starts + line.tolerance], ends[ends > starts + line.tolerance]
-    return pd.DataFrame(
-        {
-            "from_station": line.labels(starts),
-            "to_station": line.labels(ends, back=True),
-            "length": ends - starts,
-            "from_measure": starts,
-            "to_measure": ends,
-        }
-    )

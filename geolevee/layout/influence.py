@@ -47,7 +47,7 @@ def _watched(stand_in: StandIn, checked: Check, cell: float, window: Window) -> 
     kept[1:] |= (distances[1:] == toe.section.berm_width) & (np.diff(step, axis=1, prepend=-1) > 0)[1:]
     if ground.project.plan:  # the weakest cover in each row of each step may be anywhere
         kept |= _least_in_step(cover.allowable_head, distances, np.floor(toe.measures / (3 * cell)))
-    kept &= ~np.isnan(distances) & landside.judged & (cover.thickness > 0)
+    kept &= ~np.isnan(distances) & landside.judged & ~cover.cut_through
     borings = checked.borings[checked.borings["case"] == ground.case]
     measures = np.array([boring.measure for boring in ground.project.borings])
     points, measures, allowable = (

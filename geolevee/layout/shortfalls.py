@@ -43,7 +43,7 @@ def shortfalls_of(project: Project, design: Design, checked: Check, unmended: st
 
 def _remedy(project: Project, checked: Check, start: float, end: float, finding: str) -> str:
     """What would mend a patch that the well line does not reach."""
-    if finding != FAILS_LOCALLY:
+    if not finding.startswith(FAILS_LOCALLY):
         return ""
     rows = checked.failing[checked.failing["measure"].between(start, end)]
     worst, fill = rows.loc[rows["utilization"].idxmax()], 0.0
@@ -76,7 +76,7 @@ def _why(project: Project, design: Design, start: float, end: float, finding: st
                 f"the no-drill range {line.span(low, high)} is wider than the wells can span; narrow it, "
                 "or use a berm there"
             )
-    if finding in (CUT_THROUGH, PIT_THROUGH):
+    if finding.startswith((CUT_THROUGH, PIT_THROUGH)):
         return finding
     if unmended:
         return f"{finding}; {unmended}"

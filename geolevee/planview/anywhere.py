@@ -72,7 +72,7 @@ class Sampler:
                 here.ground + top_level(project, here.values, distances) + first_given(dug, 0.0),
             ),
             np.maximum(cover.thickness, 0) * known,
-            np.where(cover.thickness > 0, cover.fs_under(heads - here.ground), 0.0) * doubted,
+            np.where(cover.cut_through, 0.0, cover.fs_under(heads - here.ground)) * doubted,
             cover.utilization(heads - here.ground) * doubted,
         )
         return AtPoints(*found)

@@ -209,7 +209,7 @@ def _strata(section: Section, count: int) -> Strata:
             np.where(thickness == 0, 0.0, river[2]),
             np.where(thickness == 0, 0.0, land[2]),
             section.ground + section.net_head,
-            section.ground,
+            section.ground + section.head_behind_wall,
             np.minimum(reach, line.end - line.start + width),
             section.toe_offset + section.berm_width,
         )

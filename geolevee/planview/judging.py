@@ -118,6 +118,10 @@ def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
         for k in (1, 2)
     )
     decided = np.isin(status, (rating.MEETS, rating.FAILS))
+    if cover.others:
+        layers = np.broadcast_to(cover.governing(judged.heads - section.ground).layer, judged.heads.shape)
+        under = rating.governing_layers(section, layers[worst, rays], count)
+        reason = np.where(decided, reason.astype(str).astype(object) + under, reason)
     gradients = np.where(decided & np.isfinite(judged.utilization), gradients, np.nan)
     fs = np.where(np.isnan(gradients), np.nan, cover.fs_under(judged.heads - section.ground))
     stations = project.stationing.labels(toe.measures)

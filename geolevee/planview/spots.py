@@ -77,7 +77,7 @@ def _spots(ground: Ground) -> Spots:
         project, values_at(project, ground.case, station.values, frame.on_map(spots.points), spots.surveyed)
     )
     cover = here.cover_at(spots.distances)
-    weakness = np.nan_to_num(1e6 * (cover.thickness <= 0) - cover.allowable_head, nan=0.0)
+    weakness = np.nan_to_num(1e6 * cover.cut_through - cover.allowable_head, nan=0.0)
     weakness = spots.excess + np.where(here.aquifer_thickness == 0, -1e9, weakness)
     near = spots._replace(excess=weakness + np.nan_to_num(station.head_landward(spots.distances)))
     far = spots._replace(

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from geolevee.arrays import Floats, Numeric
 from geolevee.conditions.overlay import Conditions
@@ -33,22 +33,74 @@ class Layer:
     bottom: float  # infinite where the log ends in it
     name: str
     material: settings.Material
+    logged: str = ""  # the log's own word for it
+    description: str = ""
 
     @property
     def pervious(self) -> bool:
         return self.material.role == "aquifer"
 
 
-@dataclass(frozen=True)
-class LayeredAquifer:
-    """What a boring shows inside the aquifer, for the measures that it speaks for."""
+class Gap(NamedTuple):
+    """Part of a log that gives no material, or one that is not known."""
 
-    boring: str
+    top: float
+    bottom: float
+    logged: str
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Layering:
+    """What a boring or [strata] shows under a stretch of the line, in depths below the landside ground."""
+
+    layers: tuple[Layer, ...]  # at its start
+    last_bottoms: tuple[float, ...]  # of the same layers, at its end
+    aquifer: tuple[int, int]  # the first layer of the plan view's one aquifer, and the one after its last
+    shows_base: bool
+    unlogged_kh: float  # of the aquifer under the log's end
+    unstated_kh: float  # for a sand that states none; NaN, as for the next, where the conditions' own holds
+    weight: float  # for a layer that states none
+
+
+class StratumRow(NamedTuple):
+    """A layer of [strata] along a stretch. Each pair is for the stretch's start and its end."""
+
+    name: str
+    material: settings.Material
+    bottoms: tuple[float, float]  # infinite where it has none; NaN where it has pinched out
+    elevations: tuple[bool, bool]  # whether each of those is an elevation, or else a depth
+
+
+class StrataPiece(NamedTuple):
     start: float
     end: float
-    bottoms: Floats  # depths under the blanket; the last is infinite
-    kh: Floats  # 0 in a tight layer
-    kv: Floats
+    source: str  # its file and rows
+    rows: tuple[StratumRow, ...]  # from the top down
+
+
+class LayerHead(NamedTuple):
+    """The head under one tight layer, as a section gives it: `of_river H + of_aquifer h`, where h is the
+    head in the plan view's one aquifer.
+    """
+
+    of_river: float
+    of_aquifer: float
+    depth_share: float  # of the blanket's thickness; 1 for a layer at or under the blanket's base
+    deeper: float  # how far under that base it is
+    weight_share: float  # its cover's critical gradient over the blanket's
+    severity: float  # how much nearer to its criterion the worst layer of that cover is than its base
+    name: float  # an index into the names kept beside it
+
+
+@dataclass
+class LayerHeads:
+    # By the condition `layer_heads`, then outside and inside a ditch, then layer. Its last is all NaN.
+    table: Floats
+    names: list[str]
+    on_sand: list[bool]  # for each name: the layer lies on a sand, and not on other tight soil
+    # By boring and case: the depth of a sand in its log, then the first two figures of a LayerHead.
+    at_borings: dict[tuple[str, str], list[tuple[float, float, float]]]
 
 
 @dataclass(frozen=True)
@@ -63,6 +115,8 @@ class Boring:
     excavation_elevation: float
     tailwater_elevation: float
     layers: tuple[Layer, ...] = ()
+    gaps: tuple[Gap, ...] = ()
+    sounded: bool = False  # its layers come from a cone
 
 
 @dataclass(frozen=True)
@@ -118,6 +172,7 @@ class Gradation:
     name: str
     sizes: Floats  # mm, rising
     passing: Floats  # percent
+    taken_at: tuple[str, float] | None = None  # its boring and depth, if it comes from a file of logs
 
 
 @dataclass
@@ -152,7 +207,9 @@ class Project:
     what_if: dict[str, str] = field(default_factory=dict)  # what was changed for this once
     boring_settings: settings.BoringSettings | None = None
     borings: list[Boring] = field(default_factory=list)
-    layered_aquifers: list[LayeredAquifer] = field(default_factory=list)  # in station order
+    strata: list[StrataPiece] = field(default_factory=list)  # in station order
+    layerings: list[Layering] = field(default_factory=list)
+    layer_heads: LayerHeads | None = None
     filter: settings.FilterSettings | None = None
     base_soils: list[Gradation] = field(default_factory=list)
     filter_products: list[Gradation] = field(default_factory=list)
@@ -171,6 +228,12 @@ class Project:
     @property
     def input_files(self) -> list[Path]:
         return list(dict.fromkeys([*self.data_files, *self.layout_files]))
+
+    @property
+    def materials(self) -> dict[str, settings.Material]:
+        """Those that [strata] and the logs use."""
+        of_strata = {row.name: row.material for piece in self.strata for row in piece.rows}
+        return of_strata | {layer.name: layer.material for boring in self.borings for layer in boring.layers}
 
     @property
     def landside_sign(self) -> int:

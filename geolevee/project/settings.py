@@ -169,9 +169,25 @@ class WellSettings:
 
 @dataclass(frozen=True)
 class BoringSettings:
-    locations: str = key("text", "Table, point layer or AGS4 file of borings", required=True)
+    locations: list[str] = key(
+        "text",
+        "Table, point layer, AGS4 or DIGGS file of borings and soundings; or several",
+        required=True,
+        many=True,
+    )
     layers: str | None = key(
-        "text", "Table of `boring`, `top_depth`, `bottom_depth`, `material`; not needed with AGS4"
+        "text", "Table of `boring`, `top_depth`, `bottom_depth`, `material`; not needed with AGS4 or DIGGS"
+    )
+    soundings: list[str] | None = key(
+        "text",
+        "CPT tables of `boring`, `depth`, `qc`, `fs`, and optionally `u2` and `water_depth`",
+        many=True,
+    )
+    thinnest_layer: float = positive(
+        "length", "Thinner layers of a sounding are merged into a neighbour", 1.0
+    )
+    materials: str | None = key(
+        "choice", "Typical roles and figures by USCS symbol, for what [materials] lacks", choices=("uscs",)
     )
     columns: dict[str, Any] | None = key("other", 'Our names to the files\': `{ boring = "LocationID" }`')
     ignore: list[str] | None = key("text", "Their columns that are unused on purpose", many=True)
@@ -199,6 +215,19 @@ class Material:
     matches: list[str] | None = key(
         "text", 'Other names in the logs, with wildcards: `["2*", "*CLAY*"]`', many=True
     )
+    assumed: bool = key("flag", "Marks its figures as assumed in every output", False)
+
+
+@dataclass(frozen=True)
+class StrataSettings:
+    file: str = key(
+        "text",
+        "Table of layers: a range or `station`, `material`, and `bottom_elevation` or `bottom_depth`",
+        required=True,
+    )
+    columns: dict[str, Any] | None = key("other", "Our names to the file's")
+    ignore: list[str] | None = key("text", "Its columns that are unused on purpose", many=True)
+    materials: str | None = key("choice", "As in [borings]", choices=("uscs",))
 
 
 @dataclass(frozen=True)
@@ -218,7 +247,10 @@ class BermSettings:
 
 @dataclass(frozen=True)
 class FilterSettings:
-    base_soils: str = key("text", "Sieve curves: `sample`, `size` (mm), `passing` (%)", required=True)
+    base_soils: str | None = key(
+        "text",
+        "Sieve curves: `sample`, `size` (mm), `passing` (%); or AGS4 or DIGGS; the borings' own if not given",
+    )
     product: str | None = key("text", "Sieve curves of filter products to check, in the same form")
     slot: float | None = positive("grain size", "Screen slot to check")
     assumed: bool = key("flag", "Marks the curves as assumed in every output", False)
@@ -256,8 +288,13 @@ class Soil:
 
 @dataclass(frozen=True)
 class SptSettings:
-    readings: str = key(
-        "text", "Table of `boring`, `depth`, `blows`, `water_depth`, `material`", required=True
+    readings: str | None = key(
+        "text",
+        "Table of `boring`, `depth`, `blows`, `water_depth`, `material`; or AGS4 or DIGGS; the borings' own "
+        "if not given",
+    )
+    water_depth: float | None = key(
+        "length", "Where an AGS4 or DIGGS file gives none; dry if not given", least=0
     )
     columns: dict[str, Any] | None = key("other", "Our names to the file's")
     ignore: list[str] | None = key("text", "Its columns that are unused on purpose", many=True)

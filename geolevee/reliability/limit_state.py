@@ -153,7 +153,7 @@ class LimitState:
         for spot in self.spots:
             cover = spot.cover(section)
             head = self.head(spot, section, changed.get(EFFICIENCY, np.nan))
-            least = np.minimum(least, pick(cover.thickness <= 0, 0.0, cover.fs_under(head)))
+            least = np.minimum(least, pick(cover.cut_through, 0.0, cover.fs_under(head)))
         return least
 
     def critical_stage(self) -> Floats:

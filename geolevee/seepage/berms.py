@@ -1,5 +1,7 @@
 """The seepage berm that would mend each failing segment in place of wells."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from geolevee.seepage.section import Section
 
 _MESH_NOISE = 0.005  # a smaller rise over blanket theory is within the plan view's own error
 _NO_PLAN_VIEW = "the plan view has no result here"
-_LOCAL = {rating.FAILS_LOCALLY, rating.PIT_THROUGH}
+_LOCAL = rating.FAILS_LOCALLY, rating.PIT_THROUGH
 _ON_LEVEL_GROUND = "sized for level ground: give it as berm_width and berm_thickness, and run `check`"
 _COLUMNS = [
     "case",
@@ -61,7 +63,11 @@ def size_berms(project: Project, evaluation: pd.DataFrame, rays: pd.DataFrame) -
             sized = rows.assign(**_size(project, section, samples.shape, highest))
             unproved = unknown_in_plan[wanted] & (sized["status"] == rating.MEETS)
             sized.loc[unproved, ["status", "reason"]] = rating.NO_DATA, _NO_PLAN_VIEW
-            local = in_plan["reason"].agg(lambda reasons: bool(_LOCAL & set(reasons))).to_numpy(dtype=bool)
+            local = (
+                in_plan["reason"]
+                .agg(lambda reasons: reasons.str.startswith(_LOCAL).any())
+                .to_numpy(dtype=bool)
+            )
             sized.loc[local[wanted] & (sized["status"] == rating.MEETS), ["status", "reason"]] = (
                 rating.NO_DATA,
                 _ON_LEVEL_GROUND,
@@ -88,7 +94,10 @@ def _size(project: Project, section: Section, shape: tuple[int, ...], highest: F
     rise = np.divide(beyond_theory, in_theory, out=np.zeros(shape[0]), where=in_theory > 0)
     rise = np.where(rise > _MESH_NOISE, rise, 0.0)
     # The berm buries a ditch at the levee toe; the ditch is taken to be dug again at the berm toe.
-    at_levee, at_berm_toe = section.cover_at(0.0, dug=False), section.cover_at(0.0, dug=True)
+    at_levee, at_berm_toe = (
+        section.cover_at(0.0, dug=False),
+        replace(section.cover_at(0.0, dug=True), others=()),
+    )
     blanket_at_levee = each(at_levee.thickness)
     berm = BermSection(
         net_head=each(section.net_head) * (1 + np.repeat(rise, shape[1])),
@@ -130,6 +139,12 @@ def _size(project: Project, section: Section, shape: tuple[int, ...], highest: F
             "no berm within max_width brings the gradient at its toe down far enough",
         ),
         (unweighed, rating.NO_DATA, "missing blanket_unit_weight, so the blanket may lift at the berm toe"),
+        (
+            greatest(np.any([each(~np.isnan(one.layer)) for one in at_levee.others], axis=0)),
+            rating.NO_DATA,
+            "it is sized for the aquifer alone, and other layers carry head: try it as berm_width in "
+            "`section`",
+        ),
         (width <= greatest(narrowest), rating.MEETS, "min_width sets the width"),
         (
             greatest(at_berm_toe.critical_gradient < settings.berm_toe_gradient),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ _NUMBERS = (
     "excavation_elevation",
     "head_elevation",
     "allowable_head_elevation",
+    "sand_depth",
     "blanket_left",
     "transformed_thickness",
     "gradient",
@@ -32,6 +33,29 @@ _NUMBERS = (
     "deepest_cut",
     "lowest_excavation_elevation",
 )
+
+
+class _Place(NamedTuple):
+    boring: Boring
+    section: Section  # the conditions there
+    distance: float  # from the toe
+    lines: list[
+        tuple[float, float, float]
+    ]  # a sand's depth in the log, and the a and b of its head a H + b h
+
+    def head_at(self, depth: float, aquifer_head: float) -> float:
+        """The elevation that a section gives the head in the sand at a depth; NaN if it gives none."""
+        ground, river = self.section.ground, self.section.net_head
+        heads = [
+            a * river + b * (aquifer_head - ground) for top, a, b in self.lines if abs(top - depth) < 1e-3
+        ]
+        return float(ground + max(heads, default=math.nan))
+
+    def aquifer_head_for(self, depth: float, head: float) -> float:
+        """The other way about: the one aquifer's head at which that sand's reaches this one."""
+        ground, river = self.section.ground, self.section.net_head
+        heads = [(head - ground - a * river) / b for top, a, b in self.lines if abs(top - depth) < 1e-3]
+        return float(ground + min(heads, default=math.nan))
 
 
 def boring_sections(project: Project, case: str) -> Section:
@@ -63,7 +87,11 @@ def boring_uplift(project: Project, case: Case, flood_heads: Floats | None = Non
         section = sections.take(index)
         row = {"boring": boring.name, "case": case.name, "station": stations[index], "offset": boring.offset}
         row |= dict.fromkeys(_NUMBERS, math.nan)
-        row |= _judge(boring, section, distance, math.nan if flood_heads is None else flood_heads[index])
+        flood_head = math.nan if flood_heads is None else flood_heads[index]
+        lines = (
+            project.layer_heads.at_borings.get((boring.name, case.name), []) if project.layer_heads else []
+        )
+        row |= _judge(_Place(boring, section, distance, lines), flood_head)
         asked = not (
             math.isnan(boring.excavation_elevation) and np.isnan(section.values["piezometric_depth"])
         )
@@ -119,18 +147,19 @@ def _why_no_head(boring: Boring, section: Section, distance: float, flood_head: 
     )
 
 
-def _judge(boring: Boring, section: Section, distance: float, flood_head: float) -> dict[str, Any]:
+def _judge(place: _Place, flood_head: float) -> dict[str, Any]:
     """The figures are under ``piezometric_depth`` where it is given. That may be a dry season's level, so
     the boring must pass under the flood's head too.
     """
     measured = float(
-        first_given(boring.ground_elevation, section.ground) - section.values["piezometric_depth"]
+        first_given(place.boring.ground_elevation, place.section.ground)
+        - place.section.values["piezometric_depth"]
     )
-    in_flood = _under_head(boring, section, distance, flood_head, flood_head)
+    in_flood = _under_head(place, flood_head, flood_head)
     flood = {"flood_head_elevation": flood_head, "flood_fs": in_flood.get("fs", math.nan)}
     if math.isnan(measured):
         return in_flood | flood
-    row = _under_head(boring, section, distance, measured, flood_head)
+    row = _under_head(place, measured, flood_head)
     if not flood_head > measured:
         return row | flood
     if in_flood["status"] != row["status"]:
@@ -146,9 +175,8 @@ def _judge(boring: Boring, section: Section, distance: float, flood_head: float)
     )
 
 
-def _under_head(
-    boring: Boring, section: Section, distance: float, head: float, flood_head: float
-) -> dict[str, Any]:
+def _under_head(place: _Place, head: float, flood_head: float) -> dict[str, Any]:
+    boring, section, distance, _ = place
     values, water = section.values, section.project.units.water_unit_weight
     ground = float(first_given(boring.ground_elevation, section.ground))
     floor, tailwater = float(np.fmin(boring.excavation_elevation, ground)), boring.tailwater_elevation
@@ -177,13 +205,23 @@ def _under_head(
         cover = cover_under(above.below(cut), section, distance, water_depth)
         return bool(cover.utilization(under - (ground - cut)) <= rating.ROUNDING)
 
-    # A sand that is not the aquifer may carry anything up to the river's own level.
+    # A sand whose head no section gives may carry anything up to the river's own level.
     highest = float(np.fmax(head, section.water if distance >= 0 else math.nan))
-    covers = [(blanket, head), *((other.cover, highest) for other in log.others)]
+    in_flood = head == flood_head
+    known = [(other.cover, place.head_at(other.cover.depth, flood_head)) for other in log.others]
+    unknown = [other for other, (_, own) in zip(log.others, known, strict=True) if math.isnan(own)]
+    known = [(cover, own) for cover, own in known if in_flood and not math.isnan(own)]
+    if (fed := place.head_at(blanket.depth, flood_head)) > head and in_flood:
+        known.append((blanket, fed))
+    covers = [(blanket, head), *known, *((other.cover, highest) for other in unknown)]
     deepest = _deepest_cut(blanket, lambda cut: all(holds(*cover, cut) for cover in covers))
     row |= {"deepest_cut": deepest, "lowest_excavation_elevation": ground - deepest}
     left, water_depth = blanket.below(ground - floor), float(np.fmax(tailwater - floor, 0.0))
-    row |= {"blanket_left": left.depth, "transformed_thickness": left.uplift_thickness}
+    row |= {
+        "sand_depth": blanket.depth,
+        "blanket_left": left.depth,
+        "transformed_thickness": left.uplift_thickness,
+    }
     if not left.depth:
         return outcome(rating.FAILS, "the excavation cuts through the whole blanket")
     cover, pressure_head = cover_under(left, section, distance, water_depth), head - (ground - blanket.depth)
@@ -196,15 +234,29 @@ def _under_head(
             uplift.heave_safety_factor(left.weight + water * water_depth, pressure_head, water)
         ),
     }
-    if not holds(blanket, head, ground - floor, water_depth):
-        return outcome(rating.FAILS, "FS or the gradient misses the criterion")
+    under = ""
+    for above, own in known:
+        other = cover_under(above.below(ground - floor), section, distance, water_depth)
+        allowed = place.aquifer_head_for(above.depth, floor + float(other.allowable_head))
+        row["allowable_head_elevation"] = float(np.fmin(row["allowable_head_elevation"], allowed))
+        fs, gradient = float(other.fs_under(own - floor)), float(other.gradient_under(own - floor))
+        if other.thickness > 0 and (fs < row["fs"] or (math.isnan(fs) and gradient > row["gradient"])):
+            row |= {"head_elevation": own, "transformed_thickness": other.thickness, "gradient": gradient}
+            row |= {"critical_gradient": other.critical_gradient, "fs": fs, "sand_depth": above.depth}
+            left = above.below(ground - floor)
+            pressure_head = own - (ground - above.depth)
+            heave = uplift.heave_safety_factor(left.weight + water * water_depth, pressure_head, water)
+            row |= {"blanket_left": left.depth, "fs_heave": float(heave)}
+            under = f", over the sand at depth {above.depth:.3g}, by the section"
+    if not all(holds(*one, ground - floor, water_depth) for one in [(blanket, head), *known]):
+        return outcome(rating.FAILS, "FS or the gradient misses the criterion" + under)
     doubts = [
-        other.doubt for other in log.others if not holds(other.cover, highest, ground - floor, water_depth)
+        other.doubt for other in unknown if not holds(other.cover, highest, ground - floor, water_depth)
     ]
     doubts += [log.doubt] if log.doubt and not math.isnan(flood_head) else []
     if doubts:
         return outcome(rating.NO_DATA, doubts[0]) | {"fs": math.nan, "fs_heave": math.nan}
-    return outcome(rating.MEETS, "within the criterion")
+    return outcome(rating.MEETS, "within the criterion" + under)
 
 
 def _deepest_cut(blanket: Blanket, safe: Callable[[float], bool]) -> float:

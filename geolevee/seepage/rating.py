@@ -97,7 +97,7 @@ def _outcomes(section: Section) -> Sequence[tuple[Numeric, str, str]]:
 
 
 def _wall_notes(section: Section) -> Flags:
-    no_credit = section.keyed & ~section.cut_off
+    no_credit = section.keyed & ~section.well_keyed
     return [
         (section.hanging & ~section.partial_wall, "the hanging wall earns no credit"),
         (section.partial_wall, "the hanging wall is credited by case 8"),
@@ -109,23 +109,37 @@ def _wall_notes(section: Section) -> Flags:
             no_credit & section.thick_aquitard,
             "the wall earns no credit: its aquitard is not known to be continuous",
         ),
+        (
+            section.well_keyed & ~section.cut_off,
+            "the wall earns no credit: a section shows that the ground behind it fails",
+        ),
     ]
+
+
+def _narrow(section: Section) -> Numeric:
+    return section.values["levee_width"] < section.aquifer_thickness
+
+
+def _low_ratio(section: Section) -> Numeric:
+    return np.fmin(section.landside_ratio, section.riverside_ratio) < blanket.LEAST_RATIO
+
+
+def out_of_range(section: Section) -> Numeric:
+    """Of blanket theory."""
+    return _narrow(section) | _low_ratio(section)
 
 
 def _doubts(section: Section, computed: Numeric) -> Flags:
     values = section.values
-    low_ratio = (section.landside_ratio < blanket.LEAST_RATIO) | (
-        section.riverside_ratio < blanket.LEAST_RATIO
-    )
     low, high = (1000 * size for size in piping.VALID_D70)
     return [
         (section.water > values["crest_elevation"], "the water is above the crest"),
         (section.water < section.ground, "the water is below the landside ground"),
         (
-            computed & (values["levee_width"] < section.aquifer_thickness),
+            computed & _narrow(section),
             "L2 is less than d, outside blanket theory's range",
         ),
-        (computed & low_ratio, "kh/kv is under 10, outside blanket theory's range"),
+        (computed & _low_ratio(section), "kh/kv is under 10, outside blanket theory's range"),
         (
             computed & section.landside_blocked & np.isinf(section.landside_length),
             "blocked without landside_length, so taken as infinite",
@@ -198,9 +212,9 @@ def results(section: Section, count: int) -> dict[str, Any]:
     def reason(code: int) -> str:
         _, status, text = outcomes[code & 15]
         text = text or "missing " + (
-            "; ".join(_raised(missing, code >> 8)) or "riverside_kv or riverside_k_ratio"
+            "; ".join(_raised(missing, code >> 9)) or "riverside_kv or riverside_k_ratio"
         )
-        return "; ".join([text, *(_raised(walls, code >> 4 & 15) if status in (MEETS, FAILS) else [])])
+        return "; ".join([text, *(_raised(walls, code >> 4 & 31) if status in (MEETS, FAILS) else [])])
 
     def where(valid: Numeric, value: Numeric) -> Floats:
         return np.where(valid, value, np.nan)
@@ -216,9 +230,13 @@ def results(section: Section, count: int) -> dict[str, Any]:
         "allowable_gradient": where(judged, section.exit.allowable_gradient),
         "fs": uplift.safety_factor(section.exit.critical_gradient, gradient),
         "status": statuses[decided],
-        "reason": _words(decided | _bits(walls, count) << 4 | _bits(missing, count) << 8, reason),
+        "reason": _words(decided | _bits(walls, count) << 4 | _bits(missing, count) << 9, reason),
         "warning": _words(_bits(doubts, count), lambda bits: "; ".join(_raised(doubts, bits)) or None),
     }
+    if not np.isnan(section.exit.layer).all():
+        columns["reason"] = columns["reason"] + np.where(
+            judged, governing_layers(section, section.exit.layer, count), ""
+        )
     if np.any(section.doubted):
         doubted = np.broadcast_to(section.doubted, count) & (columns["status"] == NO_DATA)
         columns["reason"] = np.where(doubted, log_doubts(section, count), columns["reason"])
@@ -227,6 +245,13 @@ def results(section: Section, count: int) -> dict[str, Any]:
     if section.project.conditions.given("aquifer_d70"):
         columns |= _piping(section, computed, columns["status"])
     return columns
+
+
+def governing_layers(section: Section, layers: Numeric, count: int) -> Any:
+    """What to add to a reason where the cover that governs is not the blanket on the aquifer."""
+    names = section.project.layer_heads.names if section.project.layer_heads else []
+    texts = np.array([*(f"; it is judged under {name}, by the section" for name in names), ""], dtype=object)
+    return texts[np.broadcast_to(np.nan_to_num(layers, nan=-1).astype(int), count)]
 
 
 def log_doubts(section: Section, count: int) -> Any:

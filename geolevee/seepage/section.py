@@ -8,10 +8,12 @@ import numpy as np
 from geolevee.arrays import Floats, Numeric, first_given, pick
 from geolevee.conditions.overlay import Values, one_of
 from geolevee.conditions.registry import BOUNDARIES, CUTOFFS
+from geolevee.ground.column import Bulk, Column, column_of
 from geolevee.ground.cover import Cover, berm_width, cover_at, ditch_edges, ditch_water, toe_offset
 from geolevee.physics import blanket, piping
 from geolevee.project.model import Project
 
+NOMINAL_KH = 100.0  # ft/day, for a column whose conductivities are given only as ratios
 _RATIOS = np.array([*blanket.RATIO_BY_MATERIAL.values(), (np.nan, np.nan)])
 
 
@@ -33,6 +35,11 @@ class Section:
 
     def take(self, index: Numeric) -> "Section":
         return Section(self.project, one_of(self.values, index))
+
+    @property
+    def by_theory(self) -> "Section":
+        """One blanket on one aquifer, with no other layer's head."""
+        return Section(self.project, self.values | {"layer_heads": np.float64(np.nan)})
 
     @cached_property
     def water(self) -> Numeric:
@@ -87,6 +94,14 @@ class Section:
             return first_given(self.values["riverside_k_ratio"], landside)
         landside = pick(np.isnan(self.values["riverside_kv"]), landside, np.nan)
         return first_given(self._ratio("riverside_kv"), self.values["riverside_k_ratio"], landside)
+
+    @cached_property
+    def column(self) -> Column:
+        """Of one station."""
+        kh = float(first_given(self.values["aquifer_kh"], self.project.units.feet(NOMINAL_KH)))
+        kv = float(first_given(self.values["blanket_kv"], kh / self.landside_ratio))
+        bulk = Bulk(float(self.blanket_thickness), kv, float(self.aquifer_thickness), kh)
+        return column_of(self.project, self.values, bulk)
 
     @cached_property
     def riverside_thickness(self) -> Numeric:
@@ -229,7 +244,21 @@ class Section:
 
     @cached_property
     def exit(self) -> Cover:
-        return self.cover_at(self.exit_distance) if np.any(self.exit_distance) else self.toe
+        """The cover that is nearest its criterion there. Inside a layered blanket, zt stands for the layers
+        unless a section turns its pass into a failure.
+        """
+        cover = self.cover_at(self.exit_distance) if np.any(self.exit_distance) else self.toe
+        if not cover.others:
+            return cover
+        assert self.project.layer_heads
+        head, on_sand = self.exit_head, np.array([*self.project.layer_heads.on_sand, False])
+        passes, counted = replace(cover, others=()).utilization(head) <= 1, []
+        for other in cover.others:
+            counts = on_sand[np.nan_to_num(other.layer, nan=-1).astype(int)] | (
+                passes & (other.utilization(head) > 1)
+            )
+            counted.append(replace(other, thickness=np.where(counts, other.thickness, np.nan)))
+        return replace(cover, others=tuple(counted)).governing(head)
 
     @cached_property
     def exit_head(self) -> Numeric:
@@ -247,8 +276,8 @@ class Section:
 
     @cached_property
     def doubted(self) -> Numeric:
-        """Where the log behind the blanket may mislead. A sand that is not the aquifer leaves no doubt
-        if its cover would hold even the river's own level.
+        """Where the log behind the blanket may mislead. A sand whose head no section can give leaves no
+        doubt if its cover would hold even the river's own level.
         """
         if np.isnan(self.values["log_doubt"]).all():
             return np.False_
@@ -257,6 +286,7 @@ class Section:
             thickness=self.values["doubted_thickness"] - self.values["ditch_depth"],
             tailwater=ditch_water(self.values),
             critical_gradient=self.values["doubted_critical_gradient"],
+            others=(),
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             return ~np.isnan(self.values["log_doubt"]) & np.logical_not(other.utilization(self.net_head) <= 1)
@@ -274,8 +304,18 @@ class Section:
         return self.values["aquitard_thickness"] >= self.project.seepage.min_aquitard_thickness - 1e-9
 
     @cached_property
-    def cut_off(self) -> Numeric:
+    def well_keyed(self) -> Numeric:
         return self.keyed & self.thick_aquitard & (self.values["aquitard_continuous"] == 1)
+
+    @cached_property
+    def cut_off(self) -> Numeric:
+        """Unless a section shows that the ground behind the wall fails all the same."""
+        return self.well_keyed & ~np.isinf(self.values["wall_leak"])
+
+    @cached_property
+    def head_behind_wall(self) -> Numeric:
+        """What a section shows to pass through and under a wall that cuts off layered ground."""
+        return pick(self.cut_off, self.net_head * np.nan_to_num(self.values["wall_leak"], posinf=0.0), 0.0)
 
     @cached_property
     def critical_piping_head(self) -> Numeric:

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from geolevee.errors import InputError
+from geolevee.errors import InputError, listed
 from geolevee.physics import filters
 from geolevee.project.model import Gradation, Project
+from geolevee.project.settings import FilterSettings
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA
 
 
@@ -21,25 +22,15 @@ class FilterDesign:
 
 
 def design_filter(project: Project) -> FilterDesign:
-    settings = project.filter
-    if settings is None:
+    settings = project.filter or FilterSettings(None, None, None, False)
+    if not project.base_soils:
         raise project.lacks(
             "[filter] section", "Add it, with `base_soils`: a table of `sample`, `size` and `passing`."
         )
-    for soil in project.base_soils:
-        if (
-            (soil.sizes[0] > filters.NO_200 * 1.01 and soil.passing[0] >= 15)
-            or soil.passing[-1] < 85
-            or not filters.passing_at(soil.sizes, soil.passing, filters.NO_4)
-        ):
-            raise InputError(
-                f"{settings.base_soils}: the curve of {soil.name} is too short. Give it from the No. 200 "
-                "sieve to 85% passing, with some passing the No. 4."
-            )
     soils = pd.DataFrame(
         [
             {"sample": soil.name, **filters.base_soil(soil.sizes, soil.passing)._asdict()}
-            for soil in project.base_soils
+            for soil in _base_soils(project, settings.base_soils or "the logs")
         ]
     )
     least, greatest = soils["least_d15"].max(), soils["greatest_d15"].min()
@@ -69,6 +60,46 @@ def design_filter(project: Project) -> FilterDesign:
         limit = filters.Limit(10, math.nan, d10, "within the pack's D50, and retains 90% of it")
         rows.append(_row(name, "slot", limit, settings.slot or math.nan, status))
     return FilterDesign(soils, pd.DataFrame(rows).assign(assumed=settings.assumed))
+
+
+def _too_short(soil: Gradation) -> bool:
+    return bool(
+        len(soil.sizes) < 2
+        or (soil.sizes[0] > filters.NO_200 * 1.01 and soil.passing[0] >= 15)
+        or soil.passing[-1] < 85
+        or not filters.passing_at(soil.sizes, soil.passing, filters.NO_4)
+    )
+
+
+def _base_soils(project: Project, source: str) -> list[Gradation]:
+    """A file of logs holds every soil that was sampled, and a screen meets only the pervious ones."""
+    soils, borings = project.base_soils, {boring.name: boring for boring in project.borings}
+    remedy = "Give it from the No. 200 sieve to 85% passing, with some passing the No. 4."
+    short = [soil.name for soil in soils if _too_short(soil)]
+    if short and (len(short) == len(soils) or not soils[0].taken_at):
+        raise InputError(f"{source}: the curve of {short[0]} is too short. {remedy}")
+    if not soils[0].taken_at:
+        return soils
+
+    def screened(name: str, depth: float) -> bool:
+        layers = borings[name].layers if name in borings else ()
+        return any(layer.pervious and layer.top <= depth < layer.bottom for layer in layers)
+
+    if short:
+        project.findings.caution(
+            f"{source}: these sieve curves are too short or unsound, and left out: {listed(short)}."
+        )
+    soils = [soil for soil in soils if soil.name not in short]
+    pervious = [soil for soil in soils if soil.taken_at and screened(*soil.taken_at)]
+    if not pervious:
+        project.findings.caution(
+            f"{source}: no sieve curve is of a layer with the role aquifer, so the filter is for them all."
+        )
+    elif rest := [soil.name for soil in soils if all(soil is not one for one in pervious)]:
+        project.findings.caution(
+            f"{source}: the filter is not for {listed(rest)}, in tight layers. Blank the screen there."
+        )
+    return pervious or soils
 
 
 def _row(subject: str, check: str, limit: filters.Limit, size: float, status: str | None) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geolevee.arrays import Bools, Floats, first_given
-from geolevee.ground.layering import intake
+from geolevee.ground.column import Column
 from geolevee.ground.stratigraphy import logs_beside_line
 from geolevee.physics.well_factors import Screen
 from geolevee.project.model import Project, Well
@@ -16,6 +16,7 @@ from geolevee.wells import siting
 
 _BESIDE_WELL = 200.0  # feet along the line
 _IN_TIGHT_SOIL = 0.25  # of a screen
+_MOST_STRETCH = 10.0  # more would let less water reach the sand under the blanket, so this errs safe
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,37 @@ def intakes(section: Section, wells: Sequence[Well]) -> Intakes:
     )
     with np.errstate(divide="ignore", invalid="ignore"):
         found = np.array([top / thickness, bottom / thickness, bottom - top, np.ones(count)])
-    measures, layered = siting.column(wells, "measure"), np.zeros(count, dtype=bool)
-    for aquifer in project.layered_aquifers:
-        for k in np.flatnonzero((measures >= aquifer.start) & (measures <= aquifer.end) & (bottom > top)):
-            here = intake(aquifer, thickness[k], top[k], bottom[k])
-            if not layered[k] or here.pervious_length < found[2, k]:  # between two logs, the poorer
-                found[:, k], layered[k] = here, True
+    layered = np.zeros(count, dtype=bool)
+    for k in np.flatnonzero(~np.isnan(section.values["layering"]) & (bottom > top)):
+        column = section.take(k).column
+        if (drawn := _in_layers(column, top[k], bottom[k])) is not None:
+            found[:, k], layered[k] = drawn, True
     return Intakes(Screen(found[0], found[1]), found[2], found[3], layered)
+
+
+def _in_layers(column: Column, top: float, bottom: float) -> tuple[float, float, float, float] | None:
+    """The figures of ``Intakes`` for a screen between two depths under the blanket; None in one sand.
+
+    One that starts under a tight layer earns no credit: the sand over that layer holds the blanket up.
+    """
+    strata = column.aquifer
+    kh = np.nan_to_num([stratum.kh if stratum.pervious else 0.0 for stratum in strata], nan=1.0)
+    if not kh.any() or np.ptp(kh) == 0:
+        return None
+    kv = np.where(kh > 0, kh, np.nan_to_num([stratum.kv for stratum in strata]))
+    edges = np.array([strata[0].top, *(stratum.bottom for stratum in strata)]) - strata[0].top
+    if (edges[:-1][kh == 0] <= top).any():
+        bottom = top
+    whole, above, to_bottom = (np.diff(np.minimum(edges, depth)) for depth in (np.inf, top, bottom))
+    transmissivity = whole @ kh
+    with np.errstate(divide="ignore"):
+        stretch = math.sqrt(transmissivity * (whole / kv).sum()) / edges[-1]  # sqrt(mean kh / mean kv)
+    return (
+        above @ kh / transmissivity,
+        to_bottom @ kh / transmissivity,
+        (to_bottom - above) @ (kh > 0),
+        min(stretch, _MOST_STRETCH),
+    )
 
 
 def screens_in_tight_soil(project: Project, wells: Sequence[Well], credited: Floats) -> list[tuple[str, str]]:

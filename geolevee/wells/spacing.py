@@ -112,6 +112,11 @@ def _details(section: Section, depth: float, spacing: Floats) -> dict[str, Any]:
             "wells cannot fix it: at this depth no screen fits in the aquifer",
         ),
         (
+            section.allowable_head < section.by_theory.allowable_head / 2,
+            "wells cannot fix it: a layer that they hardly relieve fails; see `section --show layers`, and "
+            "try a deeper well, a wall or a berm",
+        ),
+        (
             (well.outlet_depth < settings.outlet_depth)
             & (settings.entrance_loss - well.outlet_depth >= section.allowable_head),
             "wells cannot fix it: the tailwater drowns the outlet; drain the ditch lower, or pump the wells",

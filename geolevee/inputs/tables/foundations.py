@@ -60,9 +60,9 @@ def _frame(table: Table, fields: Sequence[Field]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def read_spt(reader: Reader, project: Project, settings: SptSettings) -> pd.DataFrame:
+def read_spt(reader: Reader, project: Project, settings: SptSettings, name: str) -> pd.DataFrame:
     table = reader.table(
-        settings.readings,
+        name,
         _READINGS,
         reader.renames(settings.columns, _READINGS, reader.at("spt")),
         settings.ignore,

@@ -1,0 +1,161 @@
+"""[strata]: layers by station range, or at stations with straight lines between them."""
+
+import math
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from geolevee.arrays import Floats
+from geolevee.conditions.fields import Field
+from geolevee.conditions.registry import CONDITIONS
+from geolevee.errors import InputError, listed
+from geolevee.inputs.logs.materials import Materials
+from geolevee.inputs.reader import Reader
+from geolevee.inputs.tables.conditions import RANGE, ranges_of
+from geolevee.inputs.tables.table import Table
+from geolevee.project.model import Project, StrataPiece, StratumRow
+from geolevee.project.settings import Material, StrataSettings
+
+_COLUMNS = (
+    *RANGE,
+    Field("material", "text", required=True, aliases=("layer", "lithology", "uscs", "soil", "stratum")),
+    Field("bottom_elevation", "length", aliases=("base_elevation",)),
+    Field("bottom_depth", "length", least=0, aliases=("base_depth",)),
+    CONDITIONS["note"],
+)
+_MOST_ROWS, _MOST_LAYERS = 20_000, 100
+
+
+class _Row(NamedTuple):
+    number: int  # among the table's rows
+    name: str
+    material: Material
+    bottom: float  # infinite where it is blank
+    is_elevation: bool
+
+
+def read_strata(
+    reader: Reader, project: Project, settings: StrataSettings, materials: Materials
+) -> list[StrataPiece]:
+    renames = reader.renames(settings.columns, _COLUMNS, reader.at("strata"))
+    table, faults = (
+        reader.table(settings.file, _COLUMNS, renames, settings.ignore),
+        len(reader.findings.errors),
+    )
+    if not 0 < len(table) <= _MOST_ROWS:
+        raise InputError(f"{table.source} needs from 1 to {_MOST_ROWS:,} rows, and has {len(table):,}.")
+    ranges, rows = ranges_of(table, project.stationing), _rows(table, materials)
+    if ranges is None:
+        table.require("station")
+    stations = table.measures("station", project.stationing) if ranges is None else None
+    if len(reader.findings.errors) > faults:
+        return []
+    if ranges:
+        return list(_by_range(table, rows, *ranges))
+    assert stations is not None
+    columns = [
+        (at, _top_down(table, [row for row in rows if stations[row.number] == at], True))
+        for at in np.unique(stations)
+    ]
+    if len(columns) < 2:
+        raise InputError(
+            f"{table.source}: a profile needs two stations. Add one, or give from_station and to_station."
+        )
+    return [
+        StrataPiece(start, end, _source(table, [*one, *other]), tuple(_between(one, other)))
+        for (start, one), (end, other) in pairwise(columns)
+    ]
+
+
+def _rows(table: Table, materials: Materials) -> list[_Row]:
+    if "bottom_elevation" not in table and "bottom_depth" not in table:
+        table.require("bottom_elevation", "bottom_depth")
+    table.excused["note"] = "a note"
+    elevations, depths, rows = table.numbers("bottom_elevation"), table.numbers("bottom_depth"), []
+    table.faults(
+        np.flatnonzero(~np.isnan(elevations + depths)),
+        "bottom_depth",
+        "it has a bottom_elevation too. Blank one of them.",
+    )
+    for name in (name for name in ("bottom_elevation", "bottom_depth") if name in table.absent):
+        unknown = ~np.isnan(table.absent[name]) & np.isnan(elevations) & np.isnan(depths)
+        table.faults(
+            np.flatnonzero(unknown),
+            name,
+            "the bottom is not given. Give it; a blank is a last layer that goes on down.",
+        )
+    for index, word in enumerate(table.texts("material")):
+        found = None
+        with table.findings.collect(place := table.place(index, "material")):
+            found = materials.find(word, "", place, gaps=False) if word else None
+        if found:
+            level = not math.isnan(elevations[index])
+            bottom = elevations[index] if level else np.nan_to_num(depths[index], nan=math.inf)
+            rows.append(_Row(index, *found, float(bottom), level))
+    materials.report(refuse=True)
+    return rows
+
+
+def _source(table: Table, rows: Sequence[_Row]) -> str:
+    numbers = sorted(int(table.rows[row.number]) for row in rows)
+    in_a_run = len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1
+    return f"{table.source}, row{'s' * (len(numbers) > 1)} " + (
+        f"{numbers[0]} to {numbers[-1]}" if in_a_run else listed(numbers)
+    )
+
+
+def _top_down(table: Table, rows: list[_Row], one_place: bool) -> list[_Row]:
+    """The rows of one place may come in any order. Those of ranges that only overlap must run from the top
+    down, or two whole columns that overlap by a slip would be shuffled into one.
+    """
+
+    def depth(row: _Row) -> float:
+        return -row.bottom if row.is_elevation else row.bottom
+
+    if len(rows) > _MOST_LAYERS:
+        raise InputError(
+            f"{_source(table, rows)}: over {_MOST_LAYERS} layers lie at one place. Check the stations."
+        )
+    if one_place and len({row.is_elevation for row in rows if math.isfinite(row.bottom)}) < 2:
+        rows = sorted(rows, key=depth)
+    for upper, lower in pairwise(rows):
+        comparable = upper.is_elevation == lower.is_elevation or math.isinf(upper.bottom)
+        # At a station, a layer that pinches out shares its bottom with the one over it.
+        if comparable and (depth(lower) < depth(upper) or math.isinf(upper.bottom)):
+            raise InputError(
+                f"{_source(table, [upper, lower])}: {lower.name} does not lie under {upper.name}. List the "
+                f"layers from the top down, check for ranges that overlap, and leave only the last bottom "
+                f"blank."
+            )
+    return rows
+
+
+def _by_range(table: Table, rows: list[_Row], starts: Floats, ends: Floats) -> Iterator[StrataPiece]:
+    for start, end in pairwise(np.union1d(starts, ends).tolist()):
+        here = np.flatnonzero((starts <= start) & (ends >= end))
+        if len(here):
+            column = _top_down(
+                table, [rows[k] for k in here], np.ptp(starts[here]) == np.ptp(ends[here]) == 0
+            )
+            yield StrataPiece(start, end, _source(table, column), tuple(_between(column, column)))
+
+
+def _between(one: Sequence[_Row], other: Sequence[_Row]) -> Iterator[StratumRow]:
+    """Layers of one name are joined, in their order. Any other pinches out towards the station that lacks it."""
+    names = [[row.name for row in column] for column in (one, other)]
+    for kind, i, i_end, j, j_end in SequenceMatcher(None, names[0], names[1], autojunk=False).get_opcodes():
+        if kind == "equal":
+            for a, b in zip(one[i:i_end], other[j:j_end], strict=True):
+                yield StratumRow(a.name, a.material, (a.bottom, b.bottom), (a.is_elevation, b.is_elevation))
+            continue
+        yield from (
+            StratumRow(a.name, a.material, (a.bottom, math.nan), (a.is_elevation, False))
+            for a in one[i:i_end]
+        )
+        yield from (
+            StratumRow(b.name, b.material, (math.nan, b.bottom), (False, b.is_elevation))
+            for b in other[j:j_end]
+        )
