@@ -16,7 +16,7 @@ from geolevee.errors import Findings, InputError, located, quoted, suggest
 from geolevee.ground.in_plan import refuse_lone_aquifers
 from geolevee.ground.levee_in_terrain import find_levee
 from geolevee.ground.river import add_river
-from geolevee.ground.stratigraphy import derive_stratigraphy
+from geolevee.ground.strata import derive_stratigraphy
 from geolevee.inputs import files, gis_layers, project_sections
 from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.lines.centerline import Centerline, read_centerline
@@ -39,7 +39,9 @@ _SECTIONS = ("alignment", "conditions", "cases", "seepage", "berm", "materials",
 _KEYS = ("format", "name", "units", "vertical_datum", "tables", *_SECTIONS)
 
 
-def read_project(location: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Project:
+def read_project(
+    location: str | PathLike[str], changes: Mapping[str, Any] | None = None, lists_unknown: bool = False
+) -> Project:
     path, findings = Path(location), Findings()
     path = path / "project.toml" if path.is_dir() else path
     if not path.is_file():
@@ -55,6 +57,7 @@ def read_project(location: str | PathLike[str], changes: Mapping[str, Any] | Non
     reader = Reader(
         path, UNIT_SYSTEMS.get(unit_name, UNIT_SYSTEMS["ft"]), Ledger(findings, Account()), [path]
     )
+    reader.lists_unknown = lists_unknown
     document = reader.mapping(document, [*_KEYS, *project_sections.READERS], path.name)
     with findings.collect():
         if unit_name not in UNIT_SYSTEMS:
@@ -129,7 +132,7 @@ def _read(reader: Reader, document: dict[str, Any], what_if: WhatIf) -> Project:
     reader.ledger.close(project.vertical_datum)
     if not math.isfinite(line.end - line.start):
         _set_ends_from_data(project)
-    if project.boring_settings and project.boring_settings.stratigraphy and project.has_line:
+    if project.has_line:
         derive_stratigraphy(project)
     warn_of_what_if(project)
     return project
@@ -236,6 +239,7 @@ def _set_ends_from_data(project: Project) -> None:
     limits = [
         limit for edge in {id(edge): edge for edge in edges}.values() for limit in (edge.min(), edge.max())
     ]
+    limits += [measure for piece in project.strata for measure in (piece.start, piece.end)]
     places = [one.measure for one in project.borings] + [one.measure for one in project.existing_wells]
     limits += [measure for measure in places if not math.isnan(measure)]
     if limits or math.isfinite(line.end):

@@ -8,11 +8,15 @@ from geolevee.conditions.fields import Field
 from geolevee.conditions.registry import UNCERTAIN
 from geolevee.errors import InputError
 from geolevee.inputs.logs.borings import read_borings
+from geolevee.inputs.logs.materials import Materials
+from geolevee.inputs.logs.opening import files_of_borings, log_file
+from geolevee.inputs.logs.samples import counts_in, gradations_in
 from geolevee.inputs.reader import Reader, fields_of
 from geolevee.inputs.tables import foundations
 from geolevee.inputs.tables.costs import read_costs
 from geolevee.inputs.tables.gradations import read_gradations
 from geolevee.inputs.tables.layout import layout_of
+from geolevee.inputs.tables.strata import read_strata
 from geolevee.inputs.tables.wells import read_existing, wells_table
 from geolevee.project import settings
 from geolevee.project.model import Project
@@ -51,22 +55,41 @@ def _wells(reader: Reader, project: Project, document: Document) -> None:
 def _borings(reader: Reader, project: Project, document: Document) -> None:
     place = reader.at("borings")
     options = project.boring_settings = reader.settings(settings.BoringSettings, document["borings"], place)
-    materials = {
-        name: reader.settings(settings.Material, given, reader.at(f"materials.{name}"))
-        for name, given in reader.mapping(document.get("materials", {}), None, reader.at("materials")).items()
-    }
     if options.stratigraphy and options.max_offset is None:
         raise InputError(
             f"{place} needs `max_offset` with `stratigraphy`: how far from the centerline a boring may be."
         )
+    materials = Materials(reader, document.get("materials", {}), _takes_typical(document))
     project.borings = read_borings(reader, project, options, materials)
+    files = files_of_borings(reader, project)
+    project.base_soils = gradations_in(project, files)
+    if "spt" not in document and any(file.counts() for file in files):
+        _spt(reader, project, document)
+
+
+def _takes_typical(document: Document) -> bool:
+    return any(
+        isinstance(part := document.get(name), dict) and "materials" in part for name in ("borings", "strata")
+    )
+
+
+def _strata(reader: Reader, project: Project, document: Document) -> None:
+    options = reader.settings(settings.StrataSettings, document["strata"], reader.at("strata"))
+    materials = Materials(reader, document.get("materials", {}), _takes_typical(document))
+    project.strata = read_strata(reader, project, options, materials)
 
 
 def _filter(reader: Reader, project: Project, document: Document) -> None:
     options = project.filter = reader.settings(
         settings.FilterSettings, document["filter"], reader.at("filter")
     )
-    project.base_soils = read_gradations(reader, options.base_soils)
+    if options.base_soils:
+        file = log_file(reader, project, options.base_soils)
+        project.base_soils = (
+            gradations_in(project, [file]) if file else read_gradations(reader, options.base_soils)
+        )
+    if not project.base_soils:
+        raise InputError(f"{reader.at('filter')} needs `base_soils`: a file with sieve curves in it.")
     project.filter_products = read_gradations(reader, options.product) if options.product else []
 
 
@@ -106,14 +129,27 @@ def _spread(reader: Reader, given: Any, about: Field) -> settings.Spread:
 
 
 def _soils(reader: Reader, project: Project, document: Document) -> None:
-    for name, given in reader.mapping(document["soils"], foundations.SOILS, reader.at("soils")).items():
+    names = dict.fromkeys(
+        [*foundations.SOILS, "aquitard", *document.get("materials", ()), *project.materials]
+    )
+    for name, given in reader.mapping(document["soils"], list(names), reader.at("soils")).items():
         with reader.findings.collect():
             project.soils[name] = reader.settings(settings.Soil, given, reader.at(f"soils.{name}"))
 
 
 def _spt(reader: Reader, project: Project, document: Document) -> None:
-    project.spt = reader.settings(settings.SptSettings, document["spt"], reader.at("spt"))
-    project.spt_readings = foundations.read_spt(reader, project, project.spt)
+    options = reader.settings(settings.SptSettings, document.get("spt", {}), reader.at("spt"))
+    file = log_file(reader, project, options.readings) if options.readings else None
+    if options.readings and not file:
+        readings = foundations.read_spt(reader, project, options, options.readings)
+    else:
+        readings = counts_in(
+            project, [file] if file else files_of_borings(reader, project), options.water_depth
+        )
+    if len(readings):
+        project.spt, project.spt_readings = options, readings
+    elif "spt" in document:
+        raise InputError(f"{reader.at('spt')} needs `readings`: a file with SPT counts in it.")
 
 
 def _bearing(reader: Reader, project: Project, document: Document) -> None:
@@ -140,6 +176,7 @@ def _report(reader: Reader, project: Project, document: Document) -> None:
 READERS: dict[str, Callable[[Reader, Project, Document], None]] = {
     "wells": _wells,
     "borings": _borings,
+    "strata": _strata,
     "filter": _filter,
     "uncertainty": _uncertainty,
     "soils": _soils,

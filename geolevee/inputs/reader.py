@@ -40,6 +40,8 @@ class Reader:
     line: Stationing | None = None  # until it is known, stations in settings stay text
     landside_sign: int | None = None
     where: Mapping[str, Any] = field(default_factory=dict)  # of [alignment]: it filters point layers too
+    log_files: dict[str, Any] = field(default_factory=dict)  # borings, SPT and filter may share one
+    lists_unknown: bool = False  # a material that is not known is a gap in its log, and no error
 
     @property
     def findings(self) -> Findings:

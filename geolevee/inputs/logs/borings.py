@@ -1,11 +1,9 @@
-"""[borings] and [materials]: locations and logs, from tables, point layers or AGS4."""
+"""[borings]: locations and logs, from tables, point layers, AGS4 or DIGGS."""
 
-import fnmatch
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +11,17 @@ import pandas as pd
 
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, listed, quoted, suggest
-from geolevee.inputs.logs.ags import AgsFile, Group
+from geolevee.inputs.logs.diggs import DiggsFile
+from geolevee.inputs.logs.log_file import COURSE, LAYERS, LOCATIONS, Sounding
+from geolevee.inputs.logs.materials import Materials
+from geolevee.inputs.logs.opening import files_of_borings, log_file
+from geolevee.inputs.logs.soundings import READINGS, sounded, soundings_in
 from geolevee.inputs.reader import Reader
+from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.positions import POSITION, positions
 from geolevee.inputs.tables.table import Table
-from geolevee.project.model import Boring, Layer, Project
-from geolevee.project.settings import BoringSettings, Material
+from geolevee.project.model import Boring, Gap, Layer, Project
+from geolevee.project.settings import BoringSettings
 
 BORING = Field(
     "boring",
@@ -33,6 +36,9 @@ BORING = Field(
         "location_id",
         "loca_id",
         "point_id",
+        "sounding",
+        "cpt",
+        "cpt_id",
     ),
 )
 _INCLINATION = Field("inclination", "angle", least=-90, most=90)  # from the horizontal; 0 stands for upright
@@ -54,24 +60,10 @@ _LAYERS = (
     Field("top_depth", "length", least=0, required=True, aliases=("from", "from_depth", "top")),
     Field("bottom_depth", "length", least=0, aliases=("to", "to_depth", "bottom", "base", "base_depth")),
     Field("material", "text", aliases=("lithology", "uscs", "soil")),
+    Field("description", "text"),
 )
-_AGS_LOCATIONS = {
-    "boring": "LOCA_ID",
-    "x": "LOCA_NATE",
-    "y": "LOCA_NATN",
-    "lon": "LOCA_LON",
-    "lat": "LOCA_LAT",
-    "ground_elevation": "LOCA_GL",
-}
+_CONE = (replace(BORING, required=False), *READINGS)
 _COURSE = (*_LAYERS[:3], _INCLINATION)
-_AGS_COURSE = {
-    "boring": "LOCA_ID",
-    "top_depth": "HORN_TOP",
-    "bottom_depth": "HORN_BASE",
-    "inclination": "HORN_INCL",
-}
-_AGS_LAYERS = {"boring": "LOCA_ID", "top_depth": "GEOL_TOP", "bottom_depth": "GEOL_BASE"}
-_AGS_MATERIALS = ("GEOL_GEOL", "GEOL_LEG", "GEOL_DESC")
 
 
 class Stretch(NamedTuple):
@@ -80,162 +72,201 @@ class Stretch(NamedTuple):
     inclination: float
 
 
+class _Logs:
+    """The borings of [borings], gathered file by file."""
+
+    def __init__(
+        self, reader: Reader, project: Project, settings: BoringSettings, materials: Materials
+    ) -> None:
+        self.reader, self.project, self.settings, self.materials = reader, project, settings, materials
+        self.renames = reader.renames(
+            settings.columns, (*_LOCATIONS, *_LAYERS, *READINGS), reader.at("borings")
+        )
+        self.borings: dict[str, Boring] = {}
+        self.courses: dict[str, list[Stretch]] = defaultdict(
+            list
+        )  # from `inclination`, or the AGS4 group HORN
+
+    def _renames(self, fields: tuple[Field, ...]) -> Mapping[str, str]:
+        return {field.name: self.renames[field.name] for field in fields if field.name in self.renames}
+
+    def add_locations(self, name: str) -> None:
+        reader, settings, unit = self.reader, self.settings, self.settings.units or ""
+        if file := log_file(reader, self.project, name):
+            table = file.table(LOCATIONS, _LOCATIONS, self.renames, settings.ignore)
+            if table is None:
+                raise InputError(f"{file.name}: it has no LOCA group. Export the locations and the strata.")
+        else:
+            fields = (replace(BORING, aliases=(*BORING.aliases, "name")), *_LOCATIONS[1:])
+            table = reader.table(name, fields, self.renames, settings.ignore)
+        where = positions(table, self.project, None if isinstance(file, DiggsFile) else settings.crs)
+        levels = [
+            table.numbers(f"{level}_elevation", unit) for level in ("ground", "excavation", "tailwater")
+        ]
+        names = table.texts("boring")
+        for index, (one, angle) in enumerate(zip(names, table.numbers("inclination"), strict=True)):
+            if one in self.borings:
+                table.fault(index, "boring", f"{quoted(one)} is listed twice. Rename or remove one.")
+            if levels[1][index] > levels[0][index]:
+                table.fault(
+                    index, "excavation_elevation", "it is above the ground. Mend it, or leave it blank."
+                )
+            self.borings[one] = Boring(one, *(column[index].item() for column in (*where, *levels)))
+            self.courses[one].append(Stretch(0.0, math.inf, angle))
+        if self.project.alignment and len(beyond := names[np.isnan(where.measures)]):
+            reader.findings.warn(
+                f"{table.source}: no station for {listed(beyond)}: not located, or beyond an end of the line."
+            )
+        if file and (course := file.table(COURSE, _COURSE, {}, settings.ignore)):
+            tops, bottoms = (course.numbers(f"{end}_depth", unit) for end in ("top", "bottom"))
+            bottoms = np.nan_to_num(bottoms, nan=np.inf)
+            for one, *stretch in zip(
+                course.texts("boring"), tops, bottoms, course.numbers("inclination"), strict=True
+            ):
+                self.courses[one].append(Stretch(*stretch))
+        if inclined := [
+            one for one in names if any(0 < abs(part.inclination) < 90 for part in self.courses[one])
+        ]:
+            reader.findings.caution(
+                f"{table.source}: the depths of these inclined holes are made vertical, and their logs are "
+                f"placed at their collars: {listed(inclined)}."
+            )
+
+    def layer_tables(self) -> Iterator[Table]:
+        """`layers` replaces those in the files of locations."""
+        reader, settings = self.reader, self.settings
+        for name in [settings.layers] if settings.layers else settings.locations:
+            if file := log_file(reader, self.project, name):
+                if table := file.table(LAYERS, _LAYERS, self.renames, settings.ignore):
+                    yield table
+                elif not file.soundings():
+                    reader.findings.caution(
+                        f"{file.name} has no strata and no soundings, so its holes have no logs."
+                    )
+            elif settings.layers and self._holds_readings(name):
+                self.settings = replace(settings, soundings=[name, *(settings.soundings or ())])
+            elif settings.layers or (name.lower().endswith(".xlsx") and not settings.soundings):
+                yield reader.table(name, _LAYERS, self.renames, settings.ignore)
+
+    def _holds_readings(self, name: str) -> bool:
+        if not name.lower().endswith((".csv", ".tsv", ".txt")):
+            return False
+        [table] = self.reader.tables(name, Schema((*_LAYERS, *READINGS), self.renames))
+        self.reader.ledger.tables.remove(table)
+        return "fs" in table and "material" not in table
+
+    def add_layers(self, table: Table) -> None:
+        unit = self.settings.units or ""
+        table.require(*(name for name in ("bottom_depth", "material") if name not in table))
+        if len(blank := np.flatnonzero(pd.isna(table.columns["material"]))):
+            table.findings.warn(
+                f"{table.place(blank[0], 'material')}: {len(blank)} layer(s) have no material, and are gaps "
+                f"in their logs."
+            )
+        names, tops = table.texts("boring"), table.numbers("top_depth", unit)
+        bottoms = np.nan_to_num(table.numbers("bottom_depth", unit), nan=np.inf)
+        words, descriptions = table.texts("material"), table.texts("description")
+        logs: dict[str, list[Layer | Gap]] = defaultdict(list)
+        above: dict[str, tuple[float, int]] = {}  # the bottom and the row of each boring's last layer
+        for index in tops.argsort(kind="stable"):
+            name, top, bottom = names[index], float(tops[index]), float(bottoms[index])
+            if name is None or math.isnan(top):
+                continue
+            if name not in self.borings:
+                table.fault(
+                    index,
+                    "boring",
+                    f"{quoted(name)} has no location. {suggest(name, map(str, self.borings))}",
+                )
+            elif bottom < top:
+                table.fault(
+                    index,
+                    "bottom_depth",
+                    f"the layer of {name} is inverted: its bottom, {bottom:g}, is above its top, {top:g}. "
+                    f"Give depths, not elevations.",
+                )
+            elif name in above and top < above[name][0] - 1e-6:
+                table.fault(
+                    index,
+                    "top_depth",
+                    f"the layer of {name} from {top:g} overlaps the one in row {above[name][1]}. Mend the "
+                    "depths; only the last bottom may be blank.",
+                )
+            elif bottom > top:
+                word, description, found = words[index] or "", descriptions[index] or "", None
+                with table.findings.collect(place := table.place(index, "material")):
+                    found = self.materials.find(word, description, place) if word else None
+                logs[name].append(
+                    Layer(top, bottom, *found, word, description)
+                    if found
+                    else Gap(top, bottom, word, description)
+                )
+                above |= {name: (bottom, table.rows[index])} if found else {}
+        for name, log in logs.items():
+            layers, gaps = (
+                tuple(one for one in log if isinstance(one, Layer)),
+                tuple(one for one in log if isinstance(one, Gap)),
+            )
+            self.borings[name] = replace(self.borings[name], layers=layers, gaps=gaps)
+
+    def soundings(self) -> Iterator[Sounding]:
+        reader, settings = self.reader, self.settings
+        files = files_of_borings(reader, self.project)
+        for name in settings.soundings or ():
+            if file := log_file(reader, self.project, name):
+                files += [file] * (file not in files)
+                continue
+            for table in reader.tables(name, Schema(_CONE, self._renames(_CONE), settings.ignore)):
+                if table.cells.sheet and "fs" not in table:
+                    reader.ledger.set_aside(table, "it has no cone readings")
+                else:
+                    table.require("depth", *(["fs"] if "fs" not in table else []))
+                    yield from soundings_in(table)
+        yield from (sounding for file in files for sounding in file.soundings())
+
+    def add_sounding(self, sounding: Sounding) -> None:
+        if (boring := self.borings.get(sounding.boring)) is None:
+            remedy = suggest(sounding.boring, map(str, self.borings))
+            raise InputError(
+                f"{sounding.source}: the sounding {quoted(sounding.boring)} has no location. {remedy}"
+            )
+        if boring.layers:
+            why = "an earlier sounding" if boring.sounded else "a log"
+            self.reader.ledger.unused(
+                sounding.source, "soundings", [boring.name], f"the hole has {why}", doubtful=True
+            )
+        else:
+            self.borings[boring.name] = sounded(self.project, boring, sounding, self.materials)
+
+
 def read_borings(
-    reader: Reader, project: Project, settings: BoringSettings, materials: dict[str, Material]
+    reader: Reader, project: Project, settings: BoringSettings, materials: Materials
 ) -> list[Boring]:
-    renames = reader.renames(settings.columns, (*_LOCATIONS, *_LAYERS), reader.at("borings"))
-    open_ags = cache(partial(AgsFile, reader))  # one file gives up to three groups
-    table = _table(reader, open_ags, settings.locations, "LOCA", renames, settings.ignore)
-    unit = settings.units or ""
-    names, where = table.texts("boring"), positions(table, project, settings.crs)
-    elevations = [
-        table.numbers(f"{level}_elevation", unit) for level in ("ground", "excavation", "tailwater")
-    ]
-    borings: dict[str, Boring] = {}
-    for index, name in enumerate(names):
-        if name in borings:
-            table.fault(index, "boring", f"{quoted(name)} is listed twice. Rename or remove one.")
-        if elevations[1][index] > elevations[0][index]:
-            table.fault(index, "excavation_elevation", "it is above the ground. Mend it, or leave it blank.")
-        borings[name] = Boring(name, *(column[index].item() for column in (*where, *elevations)))
-    if project.alignment and (
-        beyond := [str(name) for name, boring in borings.items() if math.isnan(boring.measure)]
-    ):
-        reader.findings.warn(
-            f"{table.source}: no station for {listed(beyond)}: not located, or beyond an end of the line."
-        )
-    logs = settings.layers or (
-        settings.locations if settings.locations.lower().endswith((".ags", ".xlsx")) else None
-    )
-    layers = (
-        _logs(_table(reader, open_ags, logs, "GEOL", renames, settings.ignore), unit, borings, materials)
-        if logs
-        else {}
-    )
-    courses = _courses(reader, open_ags, settings, table)
-    return [
-        replace(boring, layers=tuple(_upright(layer, courses[name]) for layer in layers.get(name, ())))
-        for name, boring in borings.items()
-    ]
+    logs = _Logs(reader, project, settings, materials)
+    for name in settings.locations:
+        logs.add_locations(name)
+    for table in logs.layer_tables():
+        logs.add_layers(table)
+    for sounding in logs.soundings():
+        with reader.findings.collect():
+            logs.add_sounding(sounding)
+    # With typical materials, real logs are expected to hold some that have none: paving, fill, rock.
+    materials.report(refuse=not (settings.materials or reader.lists_unknown))
+    return [_upright(boring, logs.courses[name]) for name, boring in logs.borings.items()]
 
 
-def _table(
-    reader: Reader,
-    open_ags: Callable[[str], AgsFile],
-    name: str,
-    group: str,
-    renames: dict[str, str],
-    ignore: list[str] | None,
-) -> Table:
-    fields: tuple[Field, ...] = _LOCATIONS if group == "LOCA" else _LAYERS
-    if not name.lower().endswith(".ags"):
-        if group == "LOCA":
-            fields = (replace(BORING, aliases=(*BORING.aliases, "name")), *fields[1:])
-        return reader.table(name, fields, renames, ignore)
-    file = open_ags(name)
-    found, chosen = file.groups.get(group, Group()), dict(_AGS_LOCATIONS if group == "LOCA" else _AGS_LAYERS)
-    if group == "GEOL":
-        chosen["material"] = max(_AGS_MATERIALS, key=found.filled)
-    chosen |= {ours: heading for ours, heading in renames.items() if heading in found.headings}
-    return file.table(group, fields, chosen, ignore)
-
-
-def _courses(
-    reader: Reader, open_ags: Callable[[str], AgsFile], settings: BoringSettings, locations: Table
-) -> dict[str, list[Stretch]]:
-    """Each hole that is not upright, from its `inclination` or from the AGS4 group HORN."""
-    courses: dict[str, list[Stretch]] = defaultdict(list)
-    for name, angle in zip(locations.texts("boring"), locations.numbers("inclination"), strict=True):
-        courses[name].append(Stretch(0.0, math.inf, angle))
-    if (
-        settings.locations.lower().endswith(".ags")
-        and "HORN" in (file := open_ags(settings.locations)).groups
-    ):
-        table = file.table("HORN", _COURSE, _AGS_COURSE, settings.ignore)
-        depths = (table.numbers(f"{end}_depth", settings.units or "") for end in ("top", "bottom"))
-        for name, top, bottom, angle in zip(
-            table.texts("boring"), *depths, table.numbers("inclination"), strict=True
-        ):
-            courses[name].append(Stretch(top, np.nan_to_num(bottom, nan=np.inf), angle))
-    courses = {
-        name: [one for one in course if 0 < abs(one.inclination) < 90] for name, course in courses.items()
-    }
-    if inclined := [name for name, course in courses.items() if course]:
-        reader.findings.caution(
-            f"{locations.source}: the depths of these inclined holes are made vertical, and their logs are "
-            f"placed at their collars: {listed(inclined)}."
-        )
-    return courses
-
-
-def _upright(layer: Layer, course: list[Stretch]) -> Layer:
+def _upright(boring: Boring, course: list[Stretch]) -> Boring:
     def vertical(depth: float) -> float:
         lost, reached = 0.0, 0.0
-        for top, bottom, angle in sorted(course):
+        for top, bottom, angle in sorted(one for one in course if 0 < abs(one.inclination) < 90):
             top, reached = max(top, reached), max(bottom, reached)
             lost += max(min(depth, bottom) - top, 0) * (1 - math.sin(math.radians(abs(angle))))
-        return depth - lost if math.isfinite(depth) else depth
+        return round(depth - lost, 9) if math.isfinite(depth) else depth
 
-    return replace(layer, top=vertical(layer.top), bottom=vertical(layer.bottom))
-
-
-def _material_named(logged: str, materials: dict[str, Material]) -> str:
-    if logged in materials:
-        return logged
-    named = [name for name in materials if name.lower() == logged.lower()]
-    named = named or [
-        name
-        for name, material in materials.items()
-        if any(fnmatch.fnmatchcase(logged, p) for p in material.matches or ())
-    ]
-    if len(named) > 1:
-        raise InputError(
-            f"{quoted(logged)} matches both {named[0]} and {named[1]}. Narrow `matches` in [materials]."
-        )
-    if not named:
-        raise InputError(
-            f"{quoted(logged)} is not in [materials]. {suggest(logged, materials)} Or add it, with its role."
-        )
-    return named[0]
-
-
-def _logs(
-    table: Table, unit: str, borings: dict[str, Boring], materials: dict[str, Material]
-) -> dict[str, list[Layer]]:
-    table.require(*(name for name in ("bottom_depth", "material") if name not in table))
-    if len(blank := np.flatnonzero(pd.isna(table.columns["material"]))):
-        table.findings.warn(
-            f"{table.place(blank[0], 'material')}: {len(blank)} layer(s) have no material, and are gaps in "
-            "their logs."
-        )
-    names, tops = table.texts("boring"), table.numbers("top_depth", unit)
-    bottoms = np.nan_to_num(table.numbers("bottom_depth", unit), nan=np.inf)
-    kinds = table.parsed("material", lambda logged: _material_named(logged, materials), blank=None)
-    logs: dict[str, list[Layer]] = defaultdict(list)
-    row_above: dict[str, int] = {}
-    for index in tops.argsort(kind="stable"):
-        name, top, bottom = names[index], float(tops[index]), float(bottoms[index])
-        if name is None or math.isnan(top):
-            continue
-        if name not in borings:
-            table.fault(
-                index, "boring", f"{quoted(name)} has no location. {suggest(name, map(str, borings))}"
-            )
-        elif bottom < top:
-            table.fault(
-                index,
-                "bottom_depth",
-                f"the layer of {name} is inverted: its bottom, {bottom:g}, is above its top, {top:g}. Give "
-                "depths, not elevations.",
-            )
-        elif logs[name] and top < logs[name][-1].bottom - 1e-6:
-            table.fault(
-                index,
-                "top_depth",
-                f"the layer of {name} from {top:g} overlaps the one in row {row_above[name]}. Mend the "
-                "depths; only the last bottom may be blank.",
-            )
-        elif kinds[index] is not None and bottom > top:
-            logs[name].append(Layer(top, bottom, kinds[index], materials[kinds[index]]))
-            row_above[name] = table.rows[index]
-    return logs
+    return replace(
+        boring,
+        layers=tuple(
+            replace(one, top=vertical(one.top), bottom=vertical(one.bottom)) for one in boring.layers
+        ),
+        gaps=tuple(one._replace(top=vertical(one.top), bottom=vertical(one.bottom)) for one in boring.gaps),
+    )
