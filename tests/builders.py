@@ -77,6 +77,20 @@ def build(folder, conditions=(), **options):
     return geolevee.load(write(folder, conditions, **options))
 
 
+def layered(folder, layers, conditions=(), **options):
+    """``layers`` are (thickness, role, k, unit weight), from the top down; each is named by its number."""
+    bottoms = np.cumsum([layer[0] for layer in layers])
+    rows = [(0, 2000, f"soil {number}", bottom) for number, bottom in enumerate(bottoms, 1)]
+    materials = {
+        f"soil {number}": {"role": role, "kh" if role == "aquifer" else "kv": k, "unit_weight": weight}
+        for number, (_, role, k, weight) in enumerate(layers, 1)
+    }
+    files = {"strata.csv": csv_text("from,to,material,bottom_depth", rows)}
+    return build(
+        folder, conditions, files=files, strata={"file": "strata.csv"}, materials=materials, **options
+    )
+
+
 def screened(folder, stations, bottom=62):
     """A file of wells screened from the very top of GROUND's aquifer, as closed forms take them."""
     rows = ((station, bottom, 12, bottom) for station in stations)

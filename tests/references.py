@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+from itertools import pairwise
 
 import numpy as np
 from scipy.linalg import solve_banded
@@ -129,3 +130,63 @@ def xslope_factors(surface, layers, piezometric_line, *, circle=None, corners=No
         done, sliced = generate_slices(data, **slip, num_slices=60, debug=False, check_inputs=False)
         assert done, sliced
         return tuple(method(sliced[0])[1]["FS"] for method in ((spencer, bishop) if circle else (spencer,)))
+
+
+def timflow_two_aquifers(distances, *, width, net_head, blanket, upper, aquitard, lower):
+    """Heads in each aquifer landward of an impervious levee, under endless blankets. Layers are (thickness,
+    k).
+    """
+    import timflow.steady as tf
+
+    model = tf.ModelXsection(naq=2)
+    z = -np.cumsum([0, blanket[0], upper[0], aquitard[0], lower[0]])
+    kaq, c = [upper[1], lower[1]], [blanket[0] / blanket[1], aquitard[0] / aquitard[1]]
+    tf.XsectionMaq(model, -np.inf, -width, kaq=kaq, z=z, c=c, topboundary="semi", hstar=net_head)
+    tf.XsectionMaq(model, -width, 0, kaq=kaq, z=z[1:], c=c[1:], topboundary="conf")
+    tf.XsectionMaq(model, 0, np.inf, kaq=kaq, z=z, c=c, topboundary="semi", hstar=0)
+    model.solve(silent=True)
+    return np.array([model.head(x + 1e-6, 0) for x in distances]).T
+
+
+def xslope_unconfined(*, height, crest_width, width, water, reach, k_levee, layers):
+    """A symmetric levee on (thickness, k) layers that end blocked ``reach`` from each toe, on a mesh of its own.
+
+    Gives the flow, the head at each layer's base under the toe, the phreatic surface on the centerline, and
+    the height of the seepage face.
+    """
+    from xslope.seep import solve_unsaturated
+
+    across, up, toe = 120, 48, width / 2
+    beyond = toe + reach * np.linspace(0, 1, 31)[1:] ** 2
+    x = np.concatenate([-beyond[::-1], np.linspace(-toe, toe, across + 1), beyond])
+    bases = np.cumsum([0, *(thickness for thickness, _ in layers)])
+    y = -np.unique([np.linspace(top, bottom, 11) for top, bottom in pairwise(bases)])[::-1]
+    levels = np.linspace(0, height, up + 1)[1:]
+    body = np.outer(np.interp(levels, [0, height], [toe, crest_width / 2]), np.linspace(-1, 1, across + 1))
+    nodes = np.append((x + 1j * y[:, None]).ravel(), (body + 1j * levels[:, None]).ravel())
+    below = np.arange(len(x) * len(y)).reshape(len(y), len(x))
+    above = np.vstack([below[-1, 30:-30], below.size + np.arange(body.size).reshape(body.shape)])
+    triangles = np.vstack(
+        [
+            np.column_stack([grid[:-1, :-1].ravel(), second.ravel(), third.ravel()])
+            for grid in (below, above)
+            for second, third in ((grid[:-1, 1:], grid[1:, 1:]), (grid[1:, 1:], grid[1:, :-1]))
+        ]
+    )
+    k = np.array([k_levee, *(k for _, k in layers)])[
+        np.searchsorted(bases, -nodes[triangles].mean(axis=1).imag)
+    ]
+    kinds, heads = np.zeros(len(nodes), int), np.zeros(len(nodes))
+    wet = np.append(below[-1, :31], above[1:, 0][levels <= water + 1e-9])
+    kinds[wet], heads[wet], kinds[below[-1, -31:]], kinds[above[1:, -1]] = 1, water, 1, 2
+    heads[kinds == 2] = levels
+    elements = np.pad(triangles, ((0, 0), (0, 6)))
+    with contextlib.redirect_stdout(io.StringIO()):
+        found, _, _, flow, seeping, converged, _ = solve_unsaturated(
+            np.column_stack([nodes.real, nodes.imag]), elements, kinds, heads, np.full(len(k), 1e-4),
+            np.full(len(k), -0.1), k, k, np.zeros(len(k)), tol=1e-5,
+        )  # fmt: skip
+    assert converged
+    pressures = found[above[1:, across // 2]] - levels
+    under_toe = np.interp(-bases[1:], y, found[below[:, -31]])
+    return flow, under_toe, np.interp(0, pressures[::-1], levels[::-1]), nodes.imag[seeping].max(initial=0)

@@ -1,9 +1,10 @@
 import pytest
 
 from tests import comparisons
+from tests.crosssection import comparisons as sections
 
 
-@pytest.mark.parametrize("compare", comparisons.ALL)
+@pytest.mark.parametrize("compare", [*comparisons.ALL, *sections.ALL])
 def test_results_match_their_references(compare, tmp_path):
     rows = compare(tmp_path)
     assert rows

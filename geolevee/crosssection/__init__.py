@@ -1,0 +1,1 @@
+"""Steady flow in a vertical plane across the levee, by finite elements."""

@@ -1,0 +1,322 @@
+"""Holds the plan view's one aquifer to the section, wherever the ground has more layers.
+
+The head under each tight layer is written as `a H + b h`: a part that comes straight from the river, and a
+part that follows the one aquifer's head h. The line passes through the section's own head without wells, and
+lies over its heads with them. So the plan view, and all that is built on it, can judge every layer.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from geolevee.arrays import Bools
+from geolevee.conditions.registry import LAYERING
+from geolevee.crosssection.cut import MESH_NOISE
+from geolevee.crosssection.flow import Flow, Heads
+from geolevee.crosssection.mesh import WellLine
+from geolevee.crosssection.outline import NoSection, Outline, outline_of
+from geolevee.crosssection.uplift import Horizon, horizons_of
+from geolevee.ground.cover import in_ditch
+from geolevee.ground.stratigraphy import conditions_of, cut_of, logs_of
+from geolevee.progress import tracked
+from geolevee.project.model import LayerHead, LayerHeads, Project
+from geolevee.seepage.boring_uplift import boring_sections, distances_from_toe
+from geolevee.seepage.section import Section
+
+_MARGIN = 1.01  # on a section's heads, for its mesh
+_LEAST_FOLLOWING = 0.01  # b, for a layer that wells do not reach
+_LINE_STRENGTHS = (1.0, 4.0)  # lines of wells that leave a half and a fifth of the one aquifer's head
+_MOST_KEPT = 6  # for each segment, outside a ditch and in one
+_MOST_FLOWS_KEPT = 4
+_NONE = LayerHead(*[math.nan] * len(LayerHead._fields))
+
+
+class _Fitter:
+    def __init__(self, project: Project) -> None:
+        self.project, self.names = project, dict[tuple[str, bool], int]()
+        self._flows: dict[str, Flow] = {}
+
+    def _flow(self, outline: Outline, line: WellLine) -> Flow:
+        """Cases, and the ends of a segment, mostly differ only in the river's level."""
+        if (key := f"{outline.key} {line}") not in self._flows:
+            self._flows = dict(list(self._flows.items())[1 - _MOST_FLOWS_KEPT :]) | {key: Flow(outline, line)}
+        return self._flows[key]
+
+    def _line(self, section: Section) -> tuple[WellLine, bool]:
+        """At the toe, through each sand of the aquifer that the deepest well reaches; and if that is all."""
+        wells, column = self.project.wells, section.column
+        deepest = max(wells.depths) if wells and wells.depths else math.inf
+        reached = column.aquifer[0].bottom
+        for one in column.aquifer[1:]:
+            if (not one.pervious and one.bottom >= deepest) or (one.top > reached and one.top >= deepest):
+                break
+            reached = one.bottom
+        return WellLine(
+            float(section.toe_offset), column.aquifer_top, reached
+        ), reached == column.aquifer_base
+
+    def states(self, section: Section, with_wells: bool) -> tuple[list[Horizon], list[tuple[Heads, float]]]:
+        """The section's heads without wells and with them, each with the share of its own head that the one
+        aquifer then keeps.
+        """
+        line, whole = self._line(section)
+        flow = self._flow(outline_of(section), line)
+        river, column = float(section.net_head), section.column
+        on_levee = float(section.water - section.ground)
+        states = [(flow.solve(river, on_levee), 1.0)]
+        transmissivity = sum(one.kh * one.thickness for one in column.aquifer if one.pervious)
+        resistance = float(1 / (1 / section.source_distance + 1 / section.x3)) / transmissivity
+        for strength in _LINE_STRENGTHS if with_wells and np.isfinite(resistance) else ():
+            heads = flow.solve(river, on_levee, strength / resistance, near=states[-1][0])
+            # Wells that stop short draw less than the one aquifer would give them.
+            kept = 1 / (1 + strength) if whole else 1 - heads.well_flow * resistance / float(section.toe_head)
+            states.append((heads, kept))
+        return horizons_of(section, flow.outline, flow.mesh), states
+
+    def wall_leak(self, section: Section) -> float:
+        """The greatest head behind a keyed wall over the net head; infinite if any layer fails there."""
+        horizons, [(heads, _)] = self.states(section, with_wells=False)
+        if any(
+            (one.utilization(one.heads(heads.mesh, heads.at_nodes)) * _MARGIN > 1).any() for one in horizons
+        ):
+            return math.inf
+        landside = heads.mesh.columns >= section.toe_offset
+        return float(heads.along(section.column.aquifer_top)[landside].max() / section.net_head)
+
+    def layer_heads(self, section: Section) -> list[list[LayerHead]]:
+        """Outside a ditch, and in one."""
+        if not section.cut_off and section.keyed:  # the plan view gives this wall no credit
+            section = Section(self.project, section.values | {"aquitard_continuous": np.float64(0)})
+        horizons, states = self.states(section, with_wells=not section.cut_off)
+        dug = np.broadcast_to(in_ditch(section.values, horizons[0].distances), len(horizons[0].distances))
+        return [
+            list(self._in_zone(section, horizons, states, zone, bool(dug[zone].any())))
+            for zone in (~dug, dug)
+        ]
+
+    def _in_zone(
+        self,
+        section: Section,
+        horizons: list[Horizon],
+        states: list[tuple[Heads, float]],
+        zone: Bools,
+        dug: bool,
+    ) -> Iterator[LayerHead]:
+        river, blanket = float(section.net_head), float(section.blanket_thickness)
+        for base in (one for one in horizons if one.is_read and (one.present & zone).any()):
+            run = [one for one in horizons if one.read_at == base.read_at]
+            used = [
+                np.max([one.utilization(one.heads(heads.mesh, heads.at_nodes)) for one in run], axis=0)
+                for heads, _ in states
+            ]
+            at = int(np.where(zone, np.nan_to_num(used[0], nan=-1e9), -np.inf).argmax())
+            cover, distance = base.cover, float(base.distances[at])
+            tailwater, room = (
+                float(cover.tailwater[at]),
+                float(cover.allowable_head[at] - cover.tailwater[at]),
+            )
+            one_aquifer = float(
+                section.head_behind_wall if section.cut_off else section.head_landward(distance)
+            )
+            heads = [float(base.heads(states[0][0].mesh, states[0][0].at_nodes)[at])]
+            severity = 1.0
+            if np.isfinite(used[0][at]) and heads[0] > tailwater:
+                severity = float(used[0][at]) * room / (heads[0] - tailwater)
+                # Wells move the worst point, so each state's worst is restated as a head at this one.
+                heads += [tailwater + float(one[zone].max()) * room / severity for one in used[1:]]
+            plain = section.cover_at(distance, dug)
+            kept = [one_aquifer * share for _, share in states[: len(heads)]]
+            covered = (
+                all(
+                    (head - tailwater) * severity / room <= MESH_NOISE * plain.utilization(own)
+                    for head, own in zip(heads, kept, strict=True)
+                )
+                if room > 0
+                else False
+            )
+            if covered and (base.layer.bottom == blanket or not base.beneath.pervious):
+                continue
+            worst = max(
+                run, key=lambda one: one.utilization(one.heads(states[0][0].mesh, states[0][0].at_nodes))[at]
+            )
+            name = self.names.setdefault((worst.name, worst.beneath.pervious), len(self.names))
+            place = min(base.read_at / blanket, 1.0), max(base.read_at - blanket, 0.0)
+            weight = float(cover.critical_gradient[at] / plain.critical_gradient)
+            for of_river, of_aquifer in _lines(
+                heads, kept, river, bool(section.cut_off), base.read_at <= blanket
+            ):
+                yield LayerHead(of_river, of_aquifer, *place, weight, severity, name)
+
+
+def _lines(
+    heads: list[float], kept: list[float], river: float, behind_wall: bool, shallow: bool
+) -> Iterator[tuple[float, float]]:
+    """Each a and b. ``kept`` are the one aquifer's heads in the states that gave the layer's ``heads``."""
+    head, own = _MARGIN * max(heads[0], 0.0), kept[0]
+    if behind_wall:
+        following = [_LEAST_FOLLOWING, *([1.0] if shallow else [])]
+    else:
+        # The second line is for where the plan view finds more head than blanket theory, as in a bend.
+        in_proportion = max(head / own, _LEAST_FOLLOWING) if own > 1e-3 * river else 1.0
+        slopes = [
+            (head - one) / (own - other)
+            for one, other in zip(heads[1:], kept[1:], strict=True)
+            if other < own
+        ]
+        following = [max(min(slopes, default=0.0), _LEAST_FOLLOWING), in_proportion]
+    for of_aquifer in dict.fromkeys(min(one, following[-1]) for one in following):
+        yield (head - of_aquifer * own) / river, of_aquifer
+
+
+def fit_layer_heads(project: Project) -> None:
+    """Adds what sections say of each layered segment, and of each layered log on the landside."""
+    if not project.has_levee:
+        return
+    fitter, conditions, segments = _Fitter(project), project.conditions, project.conditions.segments
+    ends = {
+        case.name: [
+            Section.at(project, case.name, at, segments.starts) for at in (segments.starts, segments.ends)
+        ]
+        for case in (project.cases if project.layerings else ())
+    }
+    found = {case: np.full((2, len(segments)), np.nan) for case in ends}  # the index of its heads; its leak
+    entries: list[list[list[LayerHead]]] = []
+    logged = [np.broadcast_to(~np.isnan(both[0].values["layering"]), len(segments)) for both in ends.values()]
+    indices: list[int] = np.flatnonzero(np.any(logged, axis=0)).tolist()
+    for index in tracked("Layered ground", indices):
+        for case, both in ends.items():
+            sections = [one.take(index) for one in both[: 1 + segments.varies[index]]]
+            if (fitted := _of_segment(fitter, sections)) is not None:
+                found[case][:, index] = len(entries), fitted[1]
+                entries.append(fitted[0])
+    at_borings = {
+        (name, case.name): heads for case in project.cases for name, heads in _at_borings(fitter, case.name)
+    }
+    count = max((len(zone) for zones in entries for zone in zones), default=0)
+    entries.append([[], []])
+    table = [[[*zone, *[_NONE] * (count - len(zone))] for zone in zones] for zones in entries]
+    shape = len(table), 2, count, len(_NONE)
+    names, on_sand = [name for name, _ in fitter.names], [sand for _, sand in fitter.names]
+    project.layer_heads = LayerHeads(np.array(table).reshape(shape), names, on_sand, at_borings)
+    for case, (which, leak) in found.items():
+        conditions.add_from_sections("layer_heads", case, which)
+        conditions.add_from_sections("wall_leak", case, leak)
+
+
+def _flooded(section: Section) -> Section:
+    """Under no flood the shares cannot be told, yet a higher one may be asked about."""
+    lacking = section.project.units.feet(1) - section.net_head
+    if not lacking > 0:
+        return section
+    rise = lacking / section.values["head_factor"]
+    return Section(section.project, section.values | {"water_offset": section.values["water_offset"] + rise})
+
+
+def _with_tight_levee(section: Section) -> Section:
+    return Section(
+        section.project,
+        section.values | dict.fromkeys(("embankment_kh", "embankment_kv"), np.float64(np.nan)),
+    )
+
+
+def _has_phreatic_surface(section: Section) -> bool:
+    try:
+        return outline_of(section).embankment is not None
+    except NoSection:  # the section at that station says what is missing
+        return False
+
+
+def _of_segment(fitter: _Fitter, ends: list[Section]) -> tuple[list[list[LayerHead]], float] | None:
+    """The worse end holds for the whole segment. None where one aquifer is all there is, or data lacks."""
+    try:
+        ends = [
+            _flooded(one)
+            for one in ends
+            if np.minimum(one.blanket_thickness, one.aquifer_thickness) > 0 and one.column.layered
+        ]
+        if not ends:
+            return None
+        # A pervious levee may feed the layers or drain them, and neither is leaned on.
+        ends = [*map(_with_tight_levee, ends), *filter(_has_phreatic_surface, ends)]
+        leak = max(fitter.wall_leak(one) for one in ends) if ends[0].well_keyed else math.nan
+        ends = [Section(one.project, one.values | {"wall_leak": np.float64(leak)}) for one in ends]
+        zones = [fitter.layer_heads(one) for one in ends]
+    except NoSection:
+        return None
+    kept = [_worst(ends[0], [head for one in zones for head in one[dug]], bool(dug)) for dug in (0, 1)]
+    return kept, leak
+
+
+def _worst(section: Section, heads: list[LayerHead], dug: bool) -> list[LayerHead]:
+    """The few that allow the least head in the one aquifer, and the shallowest, which a cut reaches first."""
+    heads = list({str(np.round(head, 3)): head for head in heads}.values())
+    if len(heads) <= _MOST_KEPT:
+        return heads
+    cover = section.cover_at(0.0, dug)
+
+    def allowed(head: LayerHead) -> float:
+        thickness = (
+            section.blanket_thickness * head.depth_share + head.deeper - section.values["ditch_depth"] * dug
+        )
+        own = replace(
+            cover,
+            thickness=thickness / head.severity,
+            critical_gradient=cover.critical_gradient * head.weight_share,
+        )
+        return float((own.allowable_head - head.of_river * section.net_head) / head.of_aquifer)
+
+    def unrelieved(head: LayerHead) -> float:
+        return -(head.of_river * float(section.net_head) + head.of_aquifer * float(section.toe_head)) / (
+            allowed(head) * head.of_aquifer + head.of_river * float(section.net_head) or 1e-9
+        )
+
+    first = [min(heads, key=key) for key in (unrelieved, lambda head: head.depth_share)]
+    return list(dict.fromkeys([*first, *sorted(heads, key=allowed)]))[:_MOST_KEPT]
+
+
+def _at_borings(fitter: _Fitter, case: str) -> Iterator[tuple[str, list[tuple[float, float, float]]]]:
+    """A landside boring is judged on its own layers, whatever the conditions say at its station."""
+    project = fitter.project
+    if not project.borings:
+        return
+    sections = boring_sections(project, case)
+    for boring, distance in zip(project.borings, distances_from_toe(sections), strict=True):
+        if not distance >= 0:
+            continue
+        [log] = logs_of(project, [boring])
+        own, layering = conditions_of(project, log, [log])
+        if isinstance(log.reduction, str) or layering is None or not log.reduction.others:
+            continue
+        station = _flooded(Section.at(project, case, np.array([boring.measure])).take(0))
+        own = {name: value for name, value in own.items() if not math.isnan(value)}
+        values = (
+            station.values
+            | {"uplift_thickness": math.nan}
+            | own
+            | dict(zip(LAYERING, (0.0, 0.0), strict=True))
+        )
+        section = Section(
+            replace(project, layerings=[layering]),
+            {name: np.float64(value) for name, value in values.items()},
+        )
+        if not section.aquifer_thickness > 0:
+            continue
+        try:
+            _, states = fitter.states(_with_tight_levee(section), with_wells=not station.cut_off)
+        except NoSection:
+            continue
+        one_aquifer = float(station.head_behind_wall if station.cut_off else station.head_landward(distance))
+        kept, x = [one_aquifer * share for _, share in states], np.array([section.toe_offset + distance])
+        strata, found = section.column.strata, []
+        shift = cut_of(boring, log.values) - (section.column.aquifer_top - log.reduction.blanket.depth)
+        for above, sand in pairwise(strata):
+            if sand.pervious and not above.pervious and sand.top <= -states[0][0].mesh.rows[0] - 1e-9:
+                heads = [float(one.at(x, np.array([-sand.top]))[0]) for one, _ in states]
+                shallow = sand.top <= section.column.aquifer_top
+                lines = _lines(heads, kept, float(station.net_head), bool(station.cut_off), shallow)
+                found += [(sand.top + shift, *line) for line in lines]
+        if np.isfinite(found).all():
+            yield boring.name, found
