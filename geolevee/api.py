@@ -14,8 +14,9 @@ import pandas as pd
 from geolevee.arrays import Floats
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, located, quoted
+from geolevee.ground.exploration import exploration_gaps, logs_table
 from geolevee.ground.levee_in_terrain import FIGURES, picks_at
-from geolevee.ground.stratigraphy import exploration_gaps
+from geolevee.inputs.project_file import read_project
 from geolevee.layout.schedule import depth_comparison, run_totals
 from geolevee.planview.check import Check, check
 from geolevee.project.account import Column, Part
@@ -27,6 +28,8 @@ from geolevee.study import stations as places
 from geolevee.study.analyses import GIVEN, MENDED, OPTIMIZED, RULE, Study
 from geolevee.study.layout_note import how_laid_out, layout_title
 from geolevee.study.loading import layout_in_file, load_project, reader_for
+from geolevee.study.sections import Place, table_of
+from geolevee.units import Units
 from geolevee.wells.filter_pack import design_filter
 
 if TYPE_CHECKING:
@@ -63,6 +66,12 @@ def _with_plain_text(cls: type["Levee"]) -> type["Levee"]:
         if callable(method) and (name == "__init__" or not name.startswith("_")):
             setattr(cls, name, wrapped(method))
     return cls
+
+
+def read_borings(path: FilePath, changes: Mapping[str, Any]) -> tuple[pd.DataFrame, Units]:
+    """For a project that cannot be loaded until its materials are known."""
+    project = read_project(path, changes, lists_unknown=True)
+    return logs_table(project), project.units
 
 
 @_with_plain_text
@@ -167,6 +176,32 @@ class Levee:
 
             write_sections(project, table, Path(plot))
         return table[["station", *FIGURES, "status", "reason", "measure"]].copy()
+
+    def borings(self) -> pd.DataFrame:
+        """The logs as they were read. A gap has no role, nor has a material that is not known."""
+        return logs_table(self._project)
+
+    def section(
+        self,
+        *stations: Station,
+        case: str | None = None,
+        plot: FilePath | None = None,
+        wells: Wells = None,
+        layers: bool = False,
+    ) -> pd.DataFrame:
+        """Finite-element sections at stations, or where `run` cuts them. ``layers`` gives each layer's
+        uplift.
+        """
+        project, study = self._project, self._study(wells)
+        project.require_line()
+        cases, measures = project.cases_named(case), self._measures(stations).tolist()
+        places = [Place(one, measure) for measure in measures for one in cases]
+        results = study.cutter.results(places if stations else study.cutter.worth_showing(cases))
+        if plot:
+            from geolevee.outputs.deliverables import write_flow_nets
+
+            write_flow_nets(project, results, Path(plot), f"{layout_title(study)}.")
+        return table_of(results, layers)
 
     def gaps(self) -> pd.DataFrame:
         """Stretches far from any boring."""

@@ -72,6 +72,37 @@ def _by_case(name: str, about: str) -> click.Command:
     return options.wells(command) if name == "uplift" else command
 
 
+@click.command(context_settings=options.TAKES_STATIONS)
+@options.project
+@click.argument("stations", nargs=-1)
+@options.wells
+@options.case
+@options.plot
+@options.show("sections", "layers")
+@options.strict
+@options.form
+def section(
+    levee: "Levee", stations: tuple[str, ...], show: str, strict: bool, form: str, **choices: Any
+) -> None:
+    """Solve finite-element sections at stations, or where `run` cuts them."""
+    table = levee.section(*stations, **choices)
+    shown = levee.section(*stations, layers=True, **choices | {"plot": None}) if show == "layers" else table
+    print_records(shown, form, levee.units, f"section {show}")
+    options.exit_if_wanting(strict, table)
+
+
+@click.command()
+@click.argument("project")
+@options.changes
+@options.form
+def borings(project: str, changes: dict[str, str], form: str) -> None:
+    """List the logs as they were read, with any material that is not known."""
+    from geolevee.api import read_borings
+
+    table, units = read_borings(project, changes)
+    print_records(table, form, units, "borings")
+
+
 @click.command()
 @options.project
 @options.form
@@ -114,6 +145,8 @@ COMMANDS = (
     locate,
     terrain,
     _by_case("evaluate", "Evaluate underseepage by segment and case, without wells."),
+    section,
+    borings,
     _by_case("uplift", "Check uplift at each boring, and find the deepest safe cut."),
     gaps,
     _by_case("berm", "Size the seepage berm that would mend each failing segment."),

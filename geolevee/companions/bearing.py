@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from geolevee.companions.column import Column, buoyant_weight, judged, soil_named, weakest
+from geolevee.companions.foundation import Foundation, buoyant_weight, judged, soil_named, weakest
 from geolevee.project.model import Project
 from geolevee.project.settings import Soil
 
@@ -71,7 +71,7 @@ def _capacities(
     ]
 
 
-def _footing_capacity(footing: Any, column: Column) -> dict[str, Any]:
+def _footing_capacity(footing: Any, column: Foundation) -> dict[str, Any]:
     """The weakest soil within one width of the base is taken to fill the whole failure zone."""
     project, overburden = column.project, column.effective_stress(footing.depth)
     names = (

@@ -1,7 +1,8 @@
 """The layers under a stretch of floodwall. All of them are taken as flooded."""
 
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,38 +18,60 @@ class UnknownGround(Exception):
 
 
 class Stratum(NamedTuple):
-    name: str
+    name: str  # of its soil in [soils]
     top: float  # depth below the landside ground
     bottom: float
+    role: str = ""
+    heaviest: float = math.nan  # a logged layer's own unit weight
 
 
 @dataclass(frozen=True)
-class Column:
+class Foundation:
+    """The soil column, with a soil's strength for each layer."""
+
     project: Project
     strata: list[Stratum]  # the embankment first, without limit upward
 
     @classmethod
-    def under(cls, section: Section) -> "Column":
-        blanket, aquifer = float(section.blanket_thickness), float(np.nan_to_num(section.aquifer_thickness))
-        if np.isnan(blanket):
+    def under(cls, section: Section) -> "Foundation":
+        """A layer takes the soil of its own name, or else of its role. Under the aquifer, tight soil may be
+        soft clay, and the column ends at the first that has neither.
+        """
+        if np.isnan(section.blanket_thickness):
             raise UnknownGround("missing blanket_thickness")
-        fill = min(float(np.nan_to_num(section.values["fill_thickness"])), blanket)
-        depths = [-np.inf, 0.0, fill, blanket, blanket + max(aquifer, 0)]
-        strata = map(Stratum, ("embankment", "fill", "blanket", "aquifer"), depths, depths[1:])
+        soils, column, logged = (
+            section.project.soils,
+            section.column,
+            not np.isnan(section.values["layering"]),
+        )
+        fill = min(float(np.nan_to_num(section.values["fill_thickness"])), column.aquifer_top)
+        strata = [Stratum("embankment", -math.inf, 0.0, "embankment"), Stratum("fill", 0.0, fill, "fill")]
+        for one in column.strata:
+            beneath = one.top >= column.aquifer_base
+            role = "aquitard" if beneath and not one.pervious else one.role
+            name = next((name for name in (one.name, role) if name in soils), None)
+            if name is None and beneath:
+                break
+            name = name or ("aquifer" if one.pervious else "blanket")
+            heaviest = one.unit_weight if logged and not one.pervious else math.nan
+            strata.append(Stratum(name, max(one.top, fill), one.bottom, one.role, heaviest))
         return cls(section.project, [stratum for stratum in strata if stratum.bottom > stratum.top])
+
+    def soil_of(self, stratum: Stratum) -> Soil:
+        soil = soil_named(self.project, stratum.name)
+        return replace(soil, unit_weight=float(np.fmin(soil.unit_weight, stratum.heaviest)))
 
     def between(self, top: float, bottom: float) -> list[Stratum]:
         # What lies under the aquifer may be soft clay, so the soil above cannot speak for it.
         if bottom > self.strata[-1].bottom + 1e-9:
             raise UnknownGround("it bears on ground below the base of the aquifer, which is not known")
-        cut = (Stratum(name, max(upper, top), min(lower, bottom)) for name, upper, lower in self.strata)
+        cut = (one._replace(top=max(one.top, top), bottom=min(one.bottom, bottom)) for one in self.strata)
         return [stratum for stratum in cut if stratum.bottom > stratum.top]
 
     def effective_stress(self, depth: float, surface: float = 0.0) -> float:
         strata = self.between(surface, depth)
         return sum(
-            (stratum.bottom - stratum.top)
-            * buoyant_weight(self.project, soil_named(self.project, stratum.name))
+            (stratum.bottom - stratum.top) * buoyant_weight(self.project, self.soil_of(stratum))
             for stratum in strata
         )
 
@@ -78,7 +101,7 @@ def weakest(
     project: Project,
     start: float,
     end: float,
-    capacities: Callable[[Column], dict[str, Any]],
+    capacities: Callable[[Foundation], dict[str, Any]],
     governing: list[str],
 ) -> dict[str, Any]:
     """Each of the ``governing`` capacities at its least along a range; the rest from where
@@ -90,7 +113,7 @@ def weakest(
     try:
         if not sections or start < line.start or end > line.end:
             raise UnknownGround("no table of conditions covers this range")
-        found = [capacities(Column.under(section)) for section in sections]
+        found = [capacities(Foundation.under(section)) for section in sections]
     except UnknownGround as unknown:
         return row | {"status": rating.NO_DATA, "reason": str(unknown)}
     row |= min(found, key=lambda one: one[governing[0]]) | {

@@ -9,17 +9,16 @@ import numpy as np
 import shapely
 
 from geolevee.arrays import Floats
-from geolevee.companions.column import Column, UnknownGround, soil_named
+from geolevee.companions.foundation import Foundation, Stratum, UnknownGround
 from geolevee.companions.slices import Slope
+from geolevee.crosssection.cut import Cut
+from geolevee.crosssection.outline import GroundAlong
 from geolevee.ground.cover import top_level, unit_weight_under
 from geolevee.project.settings import SlopeSettings, Soil
 from geolevee.seepage.section import Section
 
 # From distances landward of the toe to the aquifer's heads above the ground.
 LandwardHeads: TypeAlias = Callable[[Floats], Floats]
-
-# From distances landward of the centerline to the ground at each, under terrain and areas.
-GroundAlong: TypeAlias = Callable[[Floats], Section]
 
 _NEEDED = ("water_elevation", "ground_elevation", "crest_elevation", "crest_width", "levee_width")
 # In multiples of the levee's height or the blanket's thickness, whichever is greater:
@@ -34,13 +33,14 @@ class LeveeSlope:
     """x runs landward from the centerline."""
 
     slope: Slope
-    names: list[str]  # of the layers
+    strata: list[Stratum]
     river_toe: float
     crest_edge: float  # on the landside
     toe: float
     exits: list[tuple[float, float]]  # where slips may come out: near the toe, then on to any ditch
     head_x: Floats  # the head in the aquifer
     head_y: Floats
+    phreatic: bool  # the water in the levee is the section's, and not a straight line
 
 
 def ditch_outline(section: Section, side_slope: float) -> tuple[Floats, Floats]:
@@ -61,10 +61,9 @@ def levee_slope(
     settings: SlopeSettings,
     landward_heads: LandwardHeads | None = None,
     along: GroundAlong | None = None,
+    cut: Cut | None = None,
 ) -> LeveeSlope:
-    """The water table runs straight from the river to the landside toe. Through the blanket, head varies
-    linearly from there to the aquifer's, which falls linearly under the levee.
-    """
+    """The pore pressures are those of the ``cut``, raised wherever the heads given are higher."""
     project, values = section.project, section.values
     if missing := [name for name in _NEEDED if np.isnan(values[name])]:
         raise UnknownGround("missing " + "; ".join(missing))
@@ -73,8 +72,8 @@ def levee_slope(
     river_toe = toe - float(values["levee_width"])
     if crest <= ground or half >= toe or -half <= river_toe:
         raise UnknownGround("the crest must be above the ground and narrower than the base")
-    strata = Column.under(section).strata
-    layers = [(ground - stratum.bottom, _soil(section, stratum.name)) for stratum in strata]
+    foundation = Foundation.under(section)
+    layers = [(ground - one.bottom, _soil(section, foundation, one)) for one in foundation.strata]
 
     size = max(crest - ground, float(section.blanket_thickness))
     reach = _REACH * size
@@ -126,23 +125,52 @@ def levee_slope(
         np.interp(water, surface_y[max(dry - 1, 0) : dry + 1], surface_x[max(dry - 1, 0) : dry + 1])
     )
     waterline = float(np.clip(waterline, river_toe, half))
-    aquifer_top = ground - float(section.blanket_thickness)
     table_x = np.append(waterline, surface_x[surface_x >= toe - 1e-6])
     table_y = np.append(water, surface_y[surface_x >= toe - 1e-6])
+    phreatic = bool(cut and cut.outline.embankment)
+    if cut and phreatic:
+        inside = np.linspace(waterline, toe, _HEADS_IN_REACH * 2)[1:-1]
+        levels = np.minimum(ground + cut.heads.water_table(inside), np.interp(inside, surface_x, surface_y))
+        table_x, table_y = np.insert(table_x, 1, inside), np.insert(table_y, 1, levels)
+    if cut:
+        more = np.union1d(head_x, np.linspace(river_toe, toe, _HEADS_IN_REACH // 2))
+        head_x, head_y = more, np.maximum(np.interp(more, head_x, head_y), ground + cut.aquifer_heads(more))
 
     def water_table(x: Floats) -> Floats:
         return np.asarray(np.interp(x, table_x, table_y))
 
     def pore_pressure(x: Floats, y: Floats) -> Floats:
-        table = water_table(x)
-        top = np.minimum(table, ground)
-        way_down = np.clip((top - y) / np.maximum(top - aquifer_top, 1e-9), 0, 1)
-        head = table + way_down * (np.interp(x, head_x, head_y) - table)
+        head = _head_at(section, cut, water_table(x), np.asarray(np.interp(x, head_x, head_y)), x, y)
         return np.asarray(project.units.water_unit_weight * (head - y))
 
     slope = Slope(surface_x, surface_y, layers, water_table, pore_pressure, project.units.water_unit_weight)
-    names = [stratum.name for stratum in strata]
-    return LeveeSlope(slope, names, river_toe, half, toe, exits, head_x, head_y)
+    return LeveeSlope(slope, foundation.strata, river_toe, half, toe, exits, head_x, head_y, phreatic)
+
+
+def _head_at(
+    section: Section,
+    cut: Cut | None,
+    table: Floats,
+    in_aquifer: Floats,
+    x: Floats,
+    y: Floats,
+) -> Floats:
+    """A section says nothing of the water in an impervious levee. Its table then runs straight from the river
+    to the toe, and the head varies linearly from there to that under the first tight layers.
+    """
+    ground, blanket = float(section.ground), float(section.blanket_thickness)
+    first_read = next((one.horizon.read_at for one in cut.exits), 0.0) if cut else blanket
+    if cut and (cut.outline.embankment or section.column.layered):
+        depth = ground - y if cut.outline.embankment else np.maximum(ground - y, first_read)
+        raised = in_aquifer - ground - cut.aquifer_heads(x)
+        deep = ground + cut.heads.at(x, -depth) + raised * np.clip(depth / max(blanket, 1e-9), 0, 1)
+        if cut.outline.embankment:
+            return np.asarray(deep)
+    else:
+        deep = in_aquifer
+    top = np.minimum(table, ground)
+    way_down = np.clip((top - y) / np.maximum(top - (ground - first_read), 1e-9), 0, 1)
+    return np.asarray(table + way_down * (deep - table))
 
 
 def _real_surface(here: Section, section: Section, x: Floats, ideal: Floats) -> Floats:
@@ -176,9 +204,9 @@ def _aquifer_heads(
     return np.append(section.net_head - (section.net_head - heads[0]) * lost, heads)
 
 
-def _soil(section: Section, name: str) -> Soil:
+def _soil(section: Section, foundation: Foundation, stratum: Stratum) -> Soil:
     """The blanket is no heavier than the conditions or the logs make it for uplift."""
-    soil = soil_named(section.project, name)
-    if name != "blanket":
+    soil = foundation.soil_of(stratum)
+    if stratum.name != "blanket" or not math.isnan(stratum.heaviest):
         return soil
     return replace(soil, unit_weight=float(np.fmin(soil.unit_weight, unit_weight_under(section.values, 0.0))))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geolevee.companions.bearing import bearing_factors
-from geolevee.companions.column import Column, judged, soil_named, weakest
+from geolevee.companions.foundation import Foundation, judged, soil_named, weakest
 from geolevee.project.model import Project
 from geolevee.project.settings import PileSettings
 
@@ -43,7 +43,7 @@ def adhesion_factor(undrained_strength_tsf: float) -> float:
     return float(np.interp(undrained_strength_tsf, [0.25, 0.75], [1.0, 0.5]))
 
 
-def _capacity(pile: Any, settings: PileSettings, column: Column) -> dict[str, Any]:
+def _capacity(pile: Any, settings: PileSettings, column: Foundation) -> dict[str, Any]:
     """Drained, and in sand: f = K stress tan(phi'), q = stress Nq. Undrained clay: f = alpha cu, q = 9 cu."""
     project, head = column.project, float(np.nan_to_num(pile.head_depth))
     tip, stress_at = head + pile.length, partial(column.effective_stress, surface=min(head, 0.0))
@@ -53,7 +53,7 @@ def _capacity(pile: Any, settings: PileSettings, column: Column) -> dict[str, An
     row: dict[str, Any] = {"tip_soil": tip_zone[0].name}
     for loading in ("drained", "undrained"):
         skin = 0.0
-        for name, top, bottom in column.between(head, tip):
+        for name, top, bottom, *_ in column.between(head, tip):
             soil = soil_named(project, name)
             if soil.undrained_strength and loading == "undrained":
                 friction = soil.undrained_strength * adhesion_factor(

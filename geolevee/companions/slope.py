@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 
 from geolevee.companions.circles import Circle, worst_circles
-from geolevee.companions.column import UnknownGround
-from geolevee.companions.levee_section import GroundAlong, LandwardHeads, LeveeSlope, levee_slope
+from geolevee.companions.foundation import UnknownGround
+from geolevee.companions.levee_section import LandwardHeads, LeveeSlope, levee_slope
 from geolevee.companions.search import Slip
 from geolevee.companions.slices import Slope
 from geolevee.companions.wedges import worst_wedges
+from geolevee.crosssection.cut import Cut
+from geolevee.crosssection.outline import GroundAlong
 from geolevee.project.settings import SlopeSettings
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, log_doubts
 from geolevee.seepage.section import Section
@@ -34,10 +36,12 @@ def analyse_slope(
     settings: SlopeSettings,
     landward_heads: LandwardHeads | None = None,
     along: GroundAlong | None = None,
+    cut: Cut | str | None = None,
 ) -> SlopeResult:
     """``section`` is one station's, and ``toe_head`` the aquifer's head above the ground at its toe.
 
-    Landward of the toe that head dies away by blanket theory, unless ``landward_heads`` gives it.
+    Landward of the toe that head dies away by blanket theory, unless ``landward_heads`` gives it. ``cut``
+    is the station's section, or why it has none; None where there is no aquifer to cut.
     """
     row: dict[str, Any] = {
         "head_elevation": float(section.ground + toe_head),
@@ -48,8 +52,10 @@ def analyse_slope(
         "reason": None,
         "assumed": any(soil.assumed for soil in section.project.soils.values()),
     }
+    if isinstance(cut, str):
+        return SlopeResult(row | {"reason": cut})
     try:
-        levee = levee_slope(section, toe_head, settings, landward_heads, along)
+        levee = levee_slope(section, toe_head, settings, landward_heads, along, cut)
     except UnknownGround as unknown:
         return SlopeResult(row | {"reason": str(unknown)})
     if not np.isfinite(levee.head_y).all():
@@ -115,10 +121,11 @@ def _where_blanket_lifts(section: Section, along: GroundAlong | None, levee: Lev
     """The least distance from the toe at which it does."""
     if not section.blanket_thickness > 0:
         return None
-    x, heads = levee.head_x[1:], levee.head_y[1:] - section.ground
+    landside = levee.head_x >= levee.toe
+    x, heads = levee.head_x[landside], levee.head_y[landside] - section.ground
     distances = x - levee.toe
     cover = (along(x) if along else section).cover_at(distances)
-    fs = np.where(cover.thickness > 0, cover.fs_under(heads), 0.0) if along else cover.fs_under(heads)
+    fs = np.where(cover.cut_through, 0.0, cover.fs_under(heads)) if along else cover.fs_under(heads)
     # Without blanket_unit_weight there is no such FS, and the weights in [soils] decide.
     base = np.full(len(x), section.ground - section.blanket_thickness)
     outweighed = levee.slope.pore_pressure(x, base) > levee.slope.soil_stress(x, base)

@@ -37,11 +37,16 @@ def behaviour_of(material: str | None) -> str | None:
 
     >>> [behaviour_of(text) for text in ("Clayey Sand", "CH w/silt,sand", "Sandy CH", "Brick (fill)", "Peat")]
     ['sand', 'clay', 'clay', 'fill', None]
+    >>> behaviour_of("Moist, dense, brown, silty SAND, trace clay"), behaviour_of("Peat, clay lenses")
+    ('sand', None)
     """
     text = (material or "").lower()
     if re.search(r"\b(fill|brick|made ground)\b", text):
         return "fill"
-    for word in reversed(re.findall(r"[a-z]+", re.split(r"w/|\bwith\b|\btrace\b|\bsome\b|[,(.]", text)[0])):
+    first, *later = re.split(r"[,(.]", re.split(r"w/|\bwith\b|\btrace\b|\bsome\b", text)[0])
+    # A log may lead with moisture, consistency and colour; a later clause counts if it ends in a soil.
+    words = re.findall(r"[a-z]+", first)[::-1] + [word for part in later for word in part.split()[-1:]]
+    for word in words:
         for behaviour, pattern in _BEHAVIOURS.items():
             if re.fullmatch(pattern, word):
                 return behaviour
@@ -74,8 +79,8 @@ def spt(project: Project) -> pd.DataFrame:
     )
     if len(unknown := readings["material"][behaviour.isna()]):
         project.findings.warn(
-            f"{settings.readings}: no strength for {len(unknown)} reading(s), first {unknown.iloc[0]!r}. "
-            "Add a `behaviour` column: sand, clay or fill."
+            f"{settings.readings or 'the logs'}: no strength for {len(unknown)} reading(s), first "
+            f"{unknown.iloc[0]!r}. Add a `behaviour` column: sand, clay or fill."
         )
     return pd.DataFrame(
         {

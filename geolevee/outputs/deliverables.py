@@ -13,6 +13,7 @@ from geolevee.outputs.cad.dxf import write_dxf
 from geolevee.outputs.cad.landxml import write_landxml
 from geolevee.outputs.cad.stakeout import write_stakeout
 from geolevee.outputs.figures import canvas
+from geolevee.outputs.figures.flow_nets import MOST_ON_SHEET, draw_flow_nets, worst_of
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import draw_profile
 from geolevee.outputs.figures.sections import draw_sections, for_one_sheet
@@ -26,6 +27,7 @@ from geolevee.outputs.writing import Writer, refuse_unwritable, write_all
 from geolevee.project.model import Project
 from geolevee.study.analyses import Study
 from geolevee.study.package import Package
+from geolevee.study.sections import SectionResult
 from geolevee.study.verdict import stamp_of, verdict_of
 
 Span = tuple[float, float] | None
@@ -89,6 +91,18 @@ def write_sections(project: Project, picks: pd.DataFrame, path: Path) -> Path:
         len(shown) < len(picks)
     )
     return write_figure(project, path, partial(draw_sections, project, shown), about)
+
+
+def write_flow_nets(project: Project, results: list[SectionResult], path: Path, about: str) -> Path:
+    shown = [one for one in results if one.cut]
+    if not shown:
+        raise InputError(f"there is no section to draw: {results[0].row['reason']}.")
+    if len(shown) > MOST_ON_SHEET:
+        shown = worst_of(shown, MOST_ON_SHEET)
+        about += (
+            f" The worst {len(shown)} of {len(results)} sections; name a station and a case for any other."
+        )
+    return write_figure(project, path, partial(draw_flow_nets, project, shown), about)
 
 
 def export_map(package: Package, path: Path, span: Span = None) -> Path:

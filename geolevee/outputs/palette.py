@@ -1,5 +1,9 @@
 """Colours, from Okabe and Ito's and Paul Tol's sets, which colour-blind readers can tell apart."""
 
+from collections import Counter
+from collections.abc import Iterable
+
+_SHADES = (1.0, 0.86, 1.14, 0.74, 0.93, 0.64)
 STATUS = {
     "meets": "#0072B2",
     "fails": "#D55E00",
@@ -23,3 +27,14 @@ WATER, INK, CONTOUR, NO_DRILL = "#0072B2", "#222222", "#5B6FA8", "#882255"
 
 def cycled(colours: tuple[str, ...], names: list[str]) -> dict[str, str]:
     return {name: colours[index % len(colours)] for index, name in enumerate(dict.fromkeys(names))}
+
+
+def of_layers(layers: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """A colour for each (name, role): its role's, darker or lighter where materials share that role."""
+    colours: dict[str, str] = {}
+    seen: Counter[str] = Counter()
+    for name, role in dict(layers).items():
+        shade, seen[role] = _SHADES[seen[role] % len(_SHADES)], seen[role] + 1
+        parts = bytes.fromhex(GROUND[role][1:])
+        colours[name] = "#" + bytes(min(round(part * shade), 255) for part in parts).hex()
+    return colours

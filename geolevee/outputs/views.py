@@ -45,6 +45,12 @@ _VIEWS = {
         "station crest_elevation crest_width toe_offset ground_elevation levee_width berm_width "
         "berm_thickness ditch_offset ditch_width ditch_depth status reason"
     ),
+    "section sections": (
+        "case station wells toe_head gradient fs layer exit_distance seepage seepage_height theory_toe_head "
+        "theory_fs mesh_change status reason"
+    ),
+    "section layers": "case station layer depth beneath exit_distance head gradient fs status",
+    "borings": "boring station offset top_depth bottom_depth material role read_as assumed",
     "gaps": f"{_SPAN} length",
     "reliability": f"case {_SPAN} status fs bound probability standard_error beta taylor_beta critical_stage",
     "reliability with wells": f"case {_SPAN} "
@@ -136,5 +142,7 @@ def worst_rows(table: pd.DataFrame, most: int, by: str, rising: bool = True) -> 
     status = table["status"] if "status" in table else pd.Series(index=table.index, dtype=object)
     rank = status.map({"fails": 0, "no data": 1}).fillna(2).to_numpy(dtype=float)
     table = table.iloc[np.lexsort((table[by].to_numpy(dtype=float) * (1 if rising else -1), rank))]
-    place = next(name for name in ("well", "boring", "landward_station", "from_station") if name in table)
+    place = next(
+        name for name in ("well", "boring", "landward_station", "from_station", "station") if name in table
+    )
     return table[~table[place].duplicated() | table[place].isna()].iloc[:most]

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from geolevee.arrays import Memo
 from geolevee.errors import listed
 from geolevee.layout import schedule
 from geolevee.layout.design import Design, Shortfall
@@ -22,6 +23,8 @@ from geolevee.seepage.berms import size_berms
 from geolevee.seepage.boring_uplift import boring_uplift
 from geolevee.seepage.evaluation import evaluate
 from geolevee.seepage.rating import FAILS
+from geolevee.study.holding import held_to_sections
+from geolevee.study.sections import Cutter, Place, SectionResult
 from geolevee.wells.spacing import candidate_depths, spacings
 
 MENDED, RULE, OPTIMIZED, GIVEN = "mended", "rule", "optimized", "given"
@@ -42,7 +45,7 @@ class Study:
         """Other wells on the same ground, already checked. What does not hang on wells is not done again."""
         study = Study(project, method=GIVEN, given=given)
         kept = {name: getattr(self, name) for name in ("evaluation", "spacings", "rule")}
-        kept |= {"check_without_wells": self.check_without_wells} if project.slope else {}
+        kept |= {"check_without_wells": self.check_without_wells} if project.slope or project.plan else {}
         vars(study).update(kept, check=checked)  # where cached_property keeps its results
         return study
 
@@ -73,8 +76,12 @@ class Study:
 
     def _search(self, project: Project, start: Design) -> Design:
         depths = candidate_depths(project, self.depth)
-        mended = mend(project, self.rule, start, depths)
-        return optimize(project, self.rule, mended, depths) if self.method == OPTIMIZED else mended
+
+        def search(project: Project) -> Design:
+            mended = mend(project, self.rule, start, depths)
+            return optimize(project, self.rule, mended, depths) if self.method == OPTIMIZED else mended
+
+        return held_to_sections(project, search, lambda: self.check_without_wells, self._needed_sections)
 
     @property
     def designs_wells(self) -> bool:
@@ -131,6 +138,28 @@ class Study:
     @cached_property
     def check_without_wells(self) -> Check:
         return check_if_possible(self.project, [], self.project.cases)
+
+    @cached_property
+    def cutter(self) -> Cutter:
+        return Cutter(self.project, self.wells, lambda: self.check, lambda: self.check_without_wells)
+
+    @cached_property
+    def sections(self) -> list[SectionResult]:
+        """Those that the verdict needs."""
+        return [result for _, result in self._needed_sections(self.cutter)] if self.project.has_levee else []
+
+    def _needed_sections(self, cutter: Cutter) -> list[tuple[Place, SectionResult]]:
+        """The search has mostly cut them already."""
+
+        def cut() -> list[tuple[Place, SectionResult]]:
+            places = [place for case in self.project.design_cases for place in cutter.needed(case)[0]]
+            return list(zip(places, cutter.results(places), strict=True))
+
+        return self._remembered(cut, "sections", repr(cutter.wells))
+
+    @cached_property
+    def _remembered(self) -> Memo:
+        return Memo()
 
     @cached_property
     def shortfalls(self) -> list[Shortfall]:

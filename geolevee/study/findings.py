@@ -43,6 +43,7 @@ def findings(package: Package) -> list[Finding]:
         *_underseepage(package),
         *_wells(package),
         *_plan_view(package),
+        *_sections(package),
         *_walls(package),
         *_borings(package),
         *_others(package),
@@ -202,6 +203,38 @@ def _plan_view(package: Package) -> Iterator[Finding]:
         )
         text = f"{how}, {what} meets the criterion in every design case; {_worst_point(project, judged)}."
         yield Finding("Plan view", MEETS, text)
+
+
+def _sections(package: Package) -> Iterator[Finding]:
+    if (rows := package.section_table) is None:
+        return
+    judged, how = (
+        rows[rows["utilization"].notna()],
+        "With the wells" if package.study.wells else "Without wells",
+    )
+    if len(unknown := rows[rows["status"] == NO_DATA]):
+        text = f"No section at {listed(unknown['station'], 12)} (first: {unknown['reason'].iloc[0]})."
+        yield Finding("Sections", NO_DATA, text)
+    if judged.empty:
+        return
+    worst, failing = judged.loc[judged["utilization"].idxmax()], judged[judged["status"] == FAILS]
+    figures = worst["reason"] if np.isinf(worst["utilization"]) else "no upward gradient"
+    if worst["gradient"] > 0.005:
+        figures = (
+            f"FS {worst['fs']:.2f}, " * bool(pd.notna(worst["fs"])) + f"gradient {worst['gradient']:.2f}"
+        )
+    figures += "; water passes through or under the wall" * ("cutoff_k" in worst["reason"])
+    found = (
+        f"uplift fails in the finite-element section at {listed(failing['station'], 12)}"
+        if len(failing)
+        else f"every layer meets the criterion in {counted(len(judged), 'finite-element section')}"
+    )
+    yield Finding(
+        "Sections",
+        FAILS if len(failing) else MEETS,
+        f"{how}, {found}; worst at {worst['station']}, under the {worst['layer']} ({figures}, "
+        f"{worst['case']}).",
+    )
 
 
 def _walls(package: Package) -> Iterator[Finding]:

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from geolevee.crosssection.layer_heads import fit_layer_heads
 from geolevee.errors import InputError, listed
 from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.project_file import read_project
@@ -25,6 +26,8 @@ def load_project(location: str | PathLike[str], changes: Mapping[str, Any] | Non
         if project.has_line:
             check_consistency(project)
         project.findings.raise_errors()
+        if project.layerings or project.borings:
+            fit_layer_heads(project)
     except InputError as error:
         if not changes or all(problem.startswith("--set") for problem in error.problems):
             raise

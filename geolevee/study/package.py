@@ -11,13 +11,14 @@ import pandas as pd
 from geolevee.companions import bearing, piles, spt
 from geolevee.companions.slope import SlopeResult
 from geolevee.errors import InputError
-from geolevee.ground.stratigraphy import exploration_gaps
+from geolevee.ground.exploration import exploration_gaps
 from geolevee.layout import schedule
 from geolevee.planview.check import Check
 from geolevee.planview.contours import head_contours
 from geolevee.project.model import Case, GivenLayout, Project
 from geolevee.reliability.risk import Risk
 from geolevee.study.analyses import GIVEN, Study
+from geolevee.study.sections import table_of
 from geolevee.study.slopes import slopes
 from geolevee.wells.filter_pack import FilterDesign, design_filter
 
@@ -31,6 +32,7 @@ class Package:
 
     study: Study
     unrun: dict[str, str] | None = None  # where given, takes each analysis that cannot run, with the reason
+    cuts_sections: bool = True  # False for a first look, which cannot be a pass
 
     def __post_init__(self) -> None:
         project = self.project
@@ -116,6 +118,14 @@ class Package:
     @property
     def check(self) -> Check | None:
         return self.study.check if self.project.has_levee and self.study.check.head_fields else None
+
+    @cached_property
+    def section_table(self) -> pd.DataFrame | None:
+        return table_of(self.study.sections) if self.cuts_sections and self.study.sections else None
+
+    @property
+    def section_layers(self) -> pd.DataFrame | None:
+        return None if self.section_table is None else table_of(self.study.sections, layers=True)
 
     @cached_property
     def contours(self) -> dict[str, list[tuple[float, object]]]:

@@ -8,6 +8,7 @@ from geolevee.errors import listed
 from geolevee.seepage.section import Section
 from geolevee.study.findings import in_design_cases
 from geolevee.study.package import Package
+from geolevee.study.sections import MOST_SECTIONS
 
 
 def overtopping(package: Package) -> list[str]:
@@ -42,9 +43,12 @@ def unchecked(package: Package) -> Iterator[str]:
         else " No crest_elevation is given, so the water may be above the crest."
     )
     yield " ".join(["Overtopping and freeboard." + crest, *overtopping(package)])
-    yield (
-        "Through-seepage in the embankment, erosion, settlement, earthquakes, and pipes and other crossings."
-    )
+    through = "Erosion" if given("embankment_kh") else "Through-seepage in the embankment, erosion"
+    yield f"{through}, settlement, earthquakes, and pipes and other crossings."
+    if package.section_table is not None and (
+        more := sum(study.cutter.needed(case)[1] for case in project.design_cases)
+    ):
+        yield f"{more} more sections, further from their criterion than the {MOST_SECTIONS} cut in each case."
     if not given("aquifer_d70"):
         yield "Piping (backward erosion): it needs aquifer_d70."
     elif (in_design_cases(study.evaluation)["piping_status"] == "cut off").any():

@@ -112,11 +112,17 @@ def test_logs_that_fail(case, name, fs):
 
 
 def test_well_ends_in_clay(case, tmp_path):
-    """The right FS of 1.20 is over the seam, which one blanket on one aquifer cannot give."""
+    """The right FS of 1.20 is over the seam."""
     levee, wells = case("well-ends-in-clay"), tmp_path / "unproved.csv"
     assert levee.plan_view(wells).flows["flow"].max() <= 0.3
-    assert status(levee, wells=wells) == status(levee) == "no data"
-    assert "Silty sand at depth 10" in said(levee, "Plan view")
+    for table in (levee.evaluate(), levee.check(wells), levee.section(500, wells=wells)):
+        assert table["fs"].min() == pytest.approx(1.20, rel=0.02)
+    assert status(levee, wells=wells) == status(levee) == "fails"
+    assert "Clay at depth 10" in said(levee, "Sections")
+
+
+def test_seam_hides_aquifer_in_the_section(case):
+    assert case("seam-hides-aquifer").section(500)["fs"][0] == pytest.approx(0.68, abs=0.005)
 
 
 def test_crest_boring_no_elevation(case, tmp_path):

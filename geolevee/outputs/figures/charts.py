@@ -90,7 +90,12 @@ def draw_gradation(project: Project, design: FilterDesign) -> Figure:
     figure = sheet(4.0)
     axes = figure.subplots()
     for curve, colour in zip(
-        [*project.base_soils, *project.filter_products], palette.SERIES * 10, strict=False
+        [
+            *(soil for soil in project.base_soils if soil.name in set(design.base_soils["sample"])),
+            *project.filter_products,
+        ],
+        palette.SERIES * 10,
+        strict=False,
     ):
         is_product = any(curve is product for product in project.filter_products)
         axes.plot(
@@ -137,20 +142,20 @@ def draw_slopes(project: Project, results: list[SlopeResult]) -> Figure:
         levee, slope, row = result.levee, result.levee.slope, result.row
         x = np.union1d(slope.surface_x, np.linspace(slope.surface_x[0], slope.surface_x[-1], 200))
         surface, roof = slope.surface(x), np.inf
-        for name, (base, _) in zip(levee.names, slope.layers, strict=True):
+        for stratum, (base, _) in zip(levee.strata, slope.layers, strict=True):
             axes.fill_between(
                 x,
                 np.minimum(surface, roof),
                 np.minimum(surface, base),
-                color=palette.GROUND[name],
+                color=palette.GROUND[stratum.role],
                 linewidth=0,
-                label=name,
+                label=stratum.name,
             )
             roof = base
         axes.plot(x, surface, color=palette.INK, linewidth=0.8)
         axes.plot(
-            x[x < levee.head_x[1]],
-            slope.water_table(x[x < levee.head_x[1]]),
+            x[x < levee.toe],
+            slope.water_table(x[x < levee.toe]),
             color=palette.WATER,
             linewidth=1,
             label="water table",

@@ -17,6 +17,11 @@ _LINES_OF_TEXT = 30  # that fit the figure's height
 _PAST_LAST_TOP = 10.0  # feet that a layer with no bottom is drawn
 
 
+def layer_colours(project: Project) -> dict[str, str]:
+    """By material, for all that the logs and [strata] hold."""
+    return palette.of_layers((name, material.role) for name, material in project.materials.items())
+
+
 def draw_logs(project: Project, borings: Sequence[Boring]) -> Figure:
     """By depth, as not every boring has an elevation."""
     units, figure = project.units, sheet(4.6)

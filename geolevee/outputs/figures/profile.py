@@ -1,16 +1,20 @@
 """The profile: station against elevation, with the geomorphic units and the safety factors under it."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from geolevee.arrays import Floats, Numeric, first_given
+from geolevee.ground.strata import BASE
 from geolevee.layout.barred import no_drill_ranges
 from geolevee.outputs import palette
 from geolevee.outputs.columns import one_line
 from geolevee.outputs.figures.canvas import legend_below, sheet, spread_out, station_axis
+from geolevee.outputs.figures.logs import layer_colours
 from geolevee.outputs.gis.backdrop import unit_ranges
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
@@ -112,9 +116,11 @@ def _ground(axes: Any, package: Package, start: float, end: float) -> None:
     base = aquifer_top - np.maximum(section.aquifer_thickness, 0)
     floor, continuous = base - values["aquitard_thickness"], values["aquitard_continuous"] == 1
     band(values["crest_elevation"], section.ground, "levee", facecolor=palette.GROUND["embankment"])
-    band(section.ground, aquifer_top, "blanket", facecolor=palette.GROUND["blanket"])
-    band(aquifer_top, base, "aquifer", facecolor=palette.GROUND["aquifer"])
-    band(base, floor, "aquitard", continuous, facecolor=palette.GROUND["aquitard"])
+    unlogged = np.isnan(values["layering"])
+    band(section.ground, aquifer_top, "blanket", unlogged, facecolor=palette.GROUND["blanket"])
+    band(aquifer_top, base, "aquifer", unlogged, facecolor=palette.GROUND["aquifer"])
+    band(base, floor, "aquitard", continuous & unlogged, facecolor=palette.GROUND["aquitard"])
+    _layers(axes, project, at, section)
     band(
         base,
         floor,
@@ -166,6 +172,34 @@ def _ground(axes: Any, package: Package, start: float, end: float) -> None:
             linewidth=1,
             label=f"water, {case.name}",
         )
+
+
+def _layers(axes: Any, project: Project, at: Floats, section: Section) -> None:
+    """The soil column of each segment that has a log's layers, or those of [strata]."""
+    shapes: dict[tuple[str, str], list[Any]] = defaultdict(list)
+    logged = np.broadcast_to(~np.isnan(section.values["layering"] + section.ground), len(at))
+    for first in np.flatnonzero(logged[::2]) * 2:
+        ends = [section.take(first), section.take(first + 1)]
+        one, other = (end.column.strata for end in ends)
+        if [layer.name for layer in one] != [layer.name for layer in other]:
+            one = other = max(one, other, key=len)
+        (left, right), (here, there) = at[first : first + 2], (float(end.ground) for end in ends)
+        for a, b in zip(one, other, strict=True):
+            corners = [
+                (left, here - a.top),
+                (right, there - b.top),
+                (right, there - b.bottom),
+                (left, here - a.bottom),
+            ]
+            shapes[a.name, a.role] += [corners] * (a.name != BASE)
+    colours = layer_colours(project)
+    for (name, role), corners in shapes.items():
+        colour = colours.get(name, palette.GROUND[role])
+        if corners:
+            axes.add_collection(
+                PolyCollection(corners, color=colour, linewidth=0.3, zorder=0.9, label=one_line(name))
+            )
+    axes.autoscale_view()
 
 
 def _wells(axes: Any, package: Package, start: float, end: float) -> None:
@@ -231,7 +265,7 @@ def _borings(axes: Any, package: Package, start: float, end: float) -> None:
         places[k] = (
             places[k - 1] + 1.15 * width if borings[k].measure == borings[k - 1].measure else places[k]
         )
-    for role in ("blanket", "aquifer", "aquitard"):
+    for name, colour in layer_colours(project).items():
         bars = [
             (
                 place,
@@ -242,7 +276,7 @@ def _borings(axes: Any, package: Package, start: float, end: float) -> None:
             )
             for boring, place, ground in zip(borings, places, grounds, strict=True)
             for layer in boring.layers
-            if layer.material.role == role
+            if layer.name == name
         ]
         if bars:
             x, height, top = np.array(bars).T
@@ -251,10 +285,10 @@ def _borings(axes: Any, package: Package, start: float, end: float) -> None:
                 height,
                 width,
                 top - height,
-                color=palette.GROUND[role],
+                color=colour,
                 edgecolor=palette.INK,
                 linewidth=0.5,
-                label=f"{role} in a boring",
+                label=one_line(name),
             )
     _name(
         axes,

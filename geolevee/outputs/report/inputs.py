@@ -22,9 +22,7 @@ def settings_in_force(project: Project) -> dict[str, str]:
         for name in ("terrain", "wells", "filter", "spt", "bearing", "piles", "slope")
     }
     sections |= {"borings": project.boring_settings, "uncertainty": project.reliability}
-    sections |= {
-        f"materials.{layer.name}": layer.material for boring in project.borings for layer in boring.layers
-    }
+    sections |= {f"materials.{name}": material for name, material in project.materials.items()}
     sections |= {f"soils.{name}": soil for name, soil in project.soils.items()}
     sections |= {f"uncertainty.{name}": spread for name, spread in project.spreads.items()}
 

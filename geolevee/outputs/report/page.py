@@ -11,6 +11,7 @@ import pandas as pd
 from geolevee.outputs import columns, palette, views
 from geolevee.outputs.figures import charts
 from geolevee.outputs.figures.canvas import as_image_source
+from geolevee.outputs.figures.flow_nets import draw_flow_nets, worst_of
 from geolevee.outputs.figures.logs import LOGS_ON_SHEET, draw_logs
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import detail_ranges, draw_profile
@@ -26,6 +27,7 @@ from geolevee.study.verdict import verdict_of
 from geolevee.version import __version__
 
 _MOST_DETAIL_SHEETS = 6
+_MOST_FLOW_NETS = 2
 _MOST_LOGS_DRAWN = 10 * LOGS_ON_SHEET
 _PLAN_HEIGHT = 4.2  # inches, which leaves the rest of a page for the profile
 
@@ -71,6 +73,9 @@ def _pictures(package: Package, layers: Layers | None) -> dict[str, list[str]]:
         if project.terrain
         else [],
         "logs": [partial(draw_logs, project, some) for some in logs],
+        "flow_nets": [
+            partial(draw_flow_nets, project, [one]) for one in worst_of(study.sections, _MOST_FLOW_NETS)
+        ],
         "details": [partial(draw_well_details, package)] if kinds_of_well(package) else [],
         "spacing": [partial(charts.draw_spacing, study)] if spaced else [],
         "fragility": [partial(charts.draw_fragility, package.cases[0].name, project, risk)]

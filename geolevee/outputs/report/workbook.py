@@ -54,6 +54,8 @@ def write_workbook(package: Package, path: Path) -> None:
         "Rule layout": study.rule_schedule if study.designs_wells and not study.follows_rule else None,
         "Plan view": check and check.points,
         "Well flows": check and check.flows,
+        "Sections": package.section_table,
+        "Section layers": package.section_layers,
         "Berms": package.berms,
         "Uplift": package.uplift,
         "Exploration gaps": package.gaps,

@@ -142,7 +142,16 @@ def seepage_steps(section: Section) -> Iterator[Step]:
         )
     if cover.thickness <= 0:
         return
-    if in_ditch(values, section.exit_distance):
+    if not math.isnan(cover.layer):
+        assert section.project.layer_heads
+        name = section.project.layer_heads.names[int(cover.layer)]
+        yield _step(
+            f"i = ({symbol} - T') / z', with T' and z' fitted to the section's gradient under {name}",
+            "({} - {}) / {}",
+            (head, cover.tailwater, cover.thickness),
+            gradient,
+        )
+    elif in_ditch(values, section.exit_distance):
         ditch = values["ditch_depth"]
         yield _step(
             f"i = ({symbol} + depth to tailwater) / (zt - ditch)",
@@ -312,7 +321,8 @@ def boring_steps(boring: Boring, row: Any, section: Section) -> Iterator[Step]:
     """``row`` is the boring's uplift result, which has a gradient."""
     project, log = section.project, reduce_log(section.project, boring, section.values)
     assert not isinstance(log, str)
-    whole, water, unit = log.blanket, project.units.water_unit_weight, project.units.length
+    whole = next((one.cover for one in log.others if one.cover.depth == row.sand_depth), log.blanket)
+    water, unit = project.units.water_unit_weight, project.units.length
     left = whole.below(row.ground_elevation - row.excavation_elevation)
     tightest = int(left.kv.argmin()) if left.uplift_thickness < left.depth - 1e-9 else len(left.kv)
     parts = [

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from geolevee.study.cautions import ground, logs, methods, plan, wells
+from geolevee.study.cautions import ground, logs, methods, plan, sections, wells
 from geolevee.study.package import Package
 
 
@@ -15,6 +15,7 @@ def cautions(package: Package) -> Iterator[str]:
         yield from ground.of_bends(package)
         yield from ground.of_ends(package)
         yield from logs.of_logs(package)
+        yield from sections.of_sections(package)
         yield from methods.of_methods(package)
         yield from wells.of_wells(package)
         yield from wells.of_margin(package)

@@ -41,12 +41,20 @@ def of_logs(package: Package) -> Iterator[str]:
             f"{listed(names)}."
         )
     reduced = [(log.boring.name, log.reduction) for log in logs if not isinstance(log.reduction, str)]
-    if names := [name for name, reduction in reduced if reduction.doubt and name not in derived]:
+    if names := [
+        name for name, reduction in reduced if (reduction.doubt or reduction.others) and name not in derived
+    ]:
         yield f"These borings may not show the one aquifer that the conditions give: {listed(names)}."
     if names := [name for name, reduction in reduced if name in derived and not reduction.shows_base]:
         yield (
             "These borings stop short of the aquifer's base, so it may be deeper or more pervious than is "
             f"taken: {listed(names)}."
+        )
+    if names := [log.boring.name for log in logs if log.boring.sounded]:
+        thinnest = f"{project.boring_settings.thinnest_layer:.2g} {project.units.length}"
+        yield (
+            f"The layers of {listed(names)} are soil behaviour types from a cone, not samples. Any seam "
+            f"under {thinnest} thick is merged away (thinnest_layer)."
         )
     if names := [b.name for b in project.borings if not math.isnan(b.tailwater_elevation)]:
         yield (

@@ -15,6 +15,8 @@ def of_assumed(package: Package) -> Iterator[str]:
     soils = listed(name for name, soil in project.soils.items() if soil.assumed)
     marked = [f"the strengths of {soils}"] if soils else []
     marked += ["the filter's curves"] * bool(project.filter and project.filter.assumed)
+    if typical := [name for name, material in project.materials.items() if material.assumed]:
+        marked.append(f"the roles and figures of {listed(typical, 12)}")
     noted = [row[:2] for row in project.conditions.label_rows("note") if "assum" in row[2].lower()]
     if noted and project.has_line:
         marked.append(f"the ground at {project.stationing.spans(*np.transpose(noted))}, by its notes")
@@ -48,12 +50,11 @@ def of_companions(package: Package) -> Iterator[str]:
     if package.slopes:
         undrained = any(soil.undrained_strength for soil in project.soils.values())
         yield (
-            "The slope is taken on level, uniform layers (those at the toe), with no crack or crest load, "
-            "and with a water table that runs straight to the toe. A weak seam, or "
-            "seepage on the face, would "
-            "be worse."
-            + " No soil has an undrained_strength, so only drained strengths are used."
-            * (not undrained)
+            "The slope is taken on level, uniform layers (those at the toe), with no crack or crest load. A "
+            "weak seam would be worse."
+            + " With no embankment_kh its water table runs straight to the toe, with no seepage on the face."
+            * any(one.levee and not one.levee.phreatic for one in package.slopes)
+            + " No soil has an undrained_strength, so only drained strengths are used." * (not undrained)
         )
     foundations = {
         "Footings": (package.footings, "a central, upright load on level ground, which a floodwall's is not"),
@@ -62,6 +63,9 @@ def of_companions(package: Package) -> Iterator[str]:
     for topic, (table, what) in foundations.items():
         if table is not None and (table["status"] == rating.MEETS).any():
             yield f"{topic} are judged for {what}. Upward seepage, which weakens the ground, is not counted."
+    stand_ins = project.materials.keys() - project.soils.keys() if project.layerings else ()
+    if stand_ins and (package.slopes or package.footings is not None or package.piles is not None):
+        yield f"With no [soils] of their own, these take those of their roles: {listed(sorted(stand_ins))}."
     if package.spt is not None:
         yield "SPT strengths are correlations for a 60% hammer, with silt taken as clay. No check uses them."
     if package.filter:

@@ -1,0 +1,50 @@
+"""What the sections, and the layers behind them, lean on."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from geolevee.arrays import Bools
+from geolevee.crosssection.outline import WALL_K, WALL_THICKNESS
+from geolevee.errors import listed
+from geolevee.seepage.section import Section
+from geolevee.study.package import Package
+from geolevee.study.sections import CONVERGED
+
+
+def of_sections(package: Package) -> Iterator[str]:
+    project, segments, units = package.project, package.project.conditions.segments, package.project.units
+    section = Section.at(project, project.design_cases[0].name, segments.starts, segments.starts)
+    layered = np.broadcast_to(~np.isnan(section.values["layer_heads"]), len(segments))
+
+    def spans(where: Bools) -> str:
+        return project.stationing.spans(segments.starts[where], segments.ends[where])
+
+    if layered.any():
+        yield (
+            f"At {spans(layered)}, the layers are taken as level and unbroken across the levee. A tight "
+            f"layer that has a window, or a seam that ends landward, could be worse."
+        )
+    ends_open = layered & np.isfinite(section.landside_length) & ~section.landside_blocked
+    if ends_open.any():
+        yield f"At {spans(ends_open)}, the open landside edge is taken to drain every layer, however deep."
+    unstated = np.isnan(section.values["cutoff_k"] + section.values["cutoff_thickness"])
+    if (walled := (section.cut_off | layered & (section.keyed | section.hanging)) & unstated).any():
+        yield (
+            f"At {spans(walled)}, sections take the wall to be sound. Without cutoff_thickness and cutoff_k "
+            f"it is {units.feet(WALL_THICKNESS):.2g} {units.length} thick, with a k of "
+            f"{units.feet(WALL_K):.2g} {units.conductivity}."
+        )
+    if (rows := package.section_table) is None:
+        return
+    if len(seeping := rows[rows["seepage_height"] > 0]):
+        yield (
+            f"Water seeps from the landside slope at {listed(seeping['station'])}, up to "
+            f"{seeping['seepage_height'].max():.1f} {units.length} above the toe. Erosion of that face is "
+            f"not judged."
+        )
+    if len(moved := rows[rows["mesh_change"] > CONVERGED]):
+        yield (
+            f"At {listed(moved['station'])}, halving the section's cells changed a figure by up to "
+            f"{moved['mesh_change'].max():.0%}, so it is known no better than that."
+        )
