@@ -12,15 +12,18 @@ from geolevee.conditions.fields import Field
 from geolevee.conditions.plausibility import USUAL
 from geolevee.conditions.registry import CONDITIONS
 from geolevee.inputs import files
+from geolevee.inputs.logs.materials import TYPICAL
 from geolevee.inputs.reader import fields_of
 from geolevee.inputs.tables.vocabulary import CONDITION_HEADERS
 from geolevee.layout.rule import MOST_WELLS
 from geolevee.planview.nodes import MOST_CELLS
 from geolevee.project import settings
 from geolevee.study.package import MOST_SEGMENTS
+from geolevee.study.sections import MOST_SECTIONS
 from geolevee.units import FEET
 from tests import comparisons
 from tests.builders import DATA
+from tests.crosssection import comparisons as sections
 from tests.ground import dutch_dike
 
 SECTIONS = {
@@ -30,6 +33,7 @@ SECTIONS = {
     "[seepage]": settings.SeepageSettings,
     "[wells]": settings.WellSettings,
     "[borings]": settings.BoringSettings,
+    "[strata]": settings.StrataSettings,
     "Each of [materials]": settings.Material,
     "[berm]": settings.BermSettings,
     "[filter]": settings.FilterSettings,
@@ -75,6 +79,7 @@ def reference_blocks() -> dict[str, str]:
         ),
         "XML elements (entities are never expanded)": f"{files.MOST_XML_ELEMENTS:,}",
         "Segments times cases, in `run`, `map` and `export`": f"{MOST_SEGMENTS:,}",
+        "Sections that `run` cuts in each case; the rest are listed as not checked": f"{MOST_SECTIONS:,}",
         "Wells in a design": f"{MOST_WELLS:,}",
         "Cells of the plan-view mesh": f"{MOST_CELLS:,}",
     }
@@ -188,6 +193,17 @@ def _findings() -> str:
     return markdown_table(["What", "Report", "Ours"], rows)
 
 
+def typical_materials() -> str:
+    symbols: dict[tuple, list[str]] = {}
+    for symbol, figures in TYPICAL.items():
+        symbols.setdefault(figures, []).append(symbol)
+    rows = (
+        [", ".join(names), role, *(f"{k:.2g}" if k else "" for k in (kv, kh)), f"{weight:g}"]
+        for (role, kv, kh, weight), names in symbols.items()
+    )
+    return markdown_table(["Symbol", "Role", "kv (cm/s)", "kh (cm/s)", "Unit weight (pcf)"], rows)
+
+
 def verification_blocks(folder: Path) -> dict[str, str]:
     return {
         "reach 7": _each(comparisons.reach_7_spacing(folder)),
@@ -198,6 +214,7 @@ def verification_blocks(folder: Path) -> dict[str, str]:
             comparisons.single_figures(folder) + comparisons.case_8_under_blankets(folder)
         ),
         "plan view": _each([row for compare in comparisons.PLAN_VIEW for row in compare(folder)]),
+        "sections": _each([row for compare in sections.ALL for row in compare(folder)]),
         "slopes": _each(comparisons.slopes(folder)),
         "findings": _findings(),
     } | ({"terrain": _picks(folder)} if dutch_dike.FOLDER.is_dir() else {})
@@ -216,6 +233,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for page, blocks in (
             ("reference.md", reference_blocks()),
+            ("logs.md", {"typical": typical_materials()}),
             ("verification.md", verification_blocks(Path(scratch))),
         ):
             for name, content in blocks.items():

@@ -26,7 +26,9 @@ def save_as_the_page_would(session, *_):
     session.save(as_wells(session.project, opened["wells"]), opened["revision"])
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "commands.md", "layout.md", "terrain.md", "python.md"])
+@pytest.mark.parametrize(
+    "page", ["tutorial.md", "commands.md", "layout.md", "terrain.md", "layers.md", "python.md"]
+)
 def test_a_page_runs_from_top_to_bottom(page, cli, loaded_once, tmp_path, monkeypatch):
     """A line shown after a command must be in its output; `...` ends what is shown of it."""
     monkeypatch.chdir(tmp_path)
@@ -56,7 +58,9 @@ def test_the_format_pages_examples_are_valid(tmp_path):
         "borings.csv": "boring,station\nB,0\n",
         "layers.csv": "boring,from,to,material\nB,0,9,Fat CLAY\nB,9,,Sand\n",
     }
-    document = tomllib.loads("".join(text for _, _, text in blocks("format.md")))
+    document = tomllib.loads(
+        "".join(text for page in ("format.md", "logs.md") for _, _, text in blocks(page))
+    )
     levee = build(tmp_path, files=files, **document)
     assert levee.query(100).loc[0, ["geomorphic_unit", "aquifer_kh", "blanket_thickness"]].tolist() == [
         "Qa",
