@@ -149,7 +149,7 @@ def timflow_two_aquifers(distances, *, width, net_head, blanket, upper, aquitard
 
 
 def xslope_unconfined(*, height, crest_width, width, water, reach, k_levee, layers):
-    """A symmetric levee on (thickness, k) layers that end blocked ``reach`` from each toe, on a mesh of its own.
+    """A symmetric levee on (thickness, k) layers that end blocked ``reach`` from each toe, on its own mesh.
 
     Gives the flow, the head at each layer's base under the toe, the phreatic surface on the centerline, and
     the height of the seepage face.

@@ -83,7 +83,7 @@ def cuts_of(
     under_blanket = next((one for one in bare.exits if one.horizon.layer.bottom == outline.aquifer_top), None)
     if relief is None or under_blanket is None or not np.isfinite(under_blanket.utilization):
         return bare, bare
-    horizon, wanted = under_blanket.horizon, _relieved_utilization(under_blanket, relief)
+    horizon, wanted = under_blanket.horizon, _relieved_utilization(under_blanket, relief, river[0])
 
     def miss(at_nodes: Floats) -> float:
         return float(horizon.utilization(horizon.heads(flow.mesh, at_nodes)).max()) - wanted
@@ -94,16 +94,25 @@ def cuts_of(
     return bare, Cut(outline, heads, [exit_of(horizon, heads) for horizon in horizons], relief.line)
 
 
-def _relieved_utilization(bare: Exit, relief: Relief) -> float:
+def _relieved_utilization(bare: Exit, relief: Relief, net_head: float) -> float:
     """What the wells leave under the blanket: the plan view's, and the section's own difference from it.
 
-    A line of wells adds the same to 1 / head in either, so 1/h = 1/h_plan + 1/h_section,0 - 1/h_plan,0.
+    Wells divide the head over their outlets by 1 + C R, where R is the ground's resistance. The plan view
+    gives C R for its one aquifer. The section's R differs as its own head does if more drains to the
+    landside, and as the head lost does if more comes from the river; the lesser is taken.
     """
     at, horizon = np.array([bare.distance]), bare.horizon
     relieved, unrelieved = float(relief.relieved(at)[0]), float(relief.unrelieved(at)[0])
-    ratio = 1.0
-    if min(relieved, unrelieved, bare.head) > 0 and not unrelieved < bare.head < MESH_NOISE * unrelieved:
-        ratio = 1 / max(1 + relieved * (1 / bare.head - 1 / unrelieved), 1e-9)
+    level, ratio = min(relief.level, relieved / 2), 1.0
+    if (
+        min(relieved, unrelieved - level, net_head - unrelieved) > 0
+        and not 1 < bare.head / unrelieved < MESH_NOISE
+    ):
+        resistance = min(
+            (bare.head - level) / (unrelieved - level), (net_head - bare.head) / (net_head - unrelieved)
+        )
+        divided_by = 1 + max((unrelieved - level) / (relieved - level) - 1, 0) * max(resistance, 0)
+        ratio = (level + (bare.head - level) / divided_by) / relieved
     heads = relief.relieved(horizon.distances)
     as_planned, scaled = (float(horizon.utilization(one).max()) for one in (heads, heads * ratio))
     # Read between the plan view's own points, its heads may seem a shade worse than it found them.

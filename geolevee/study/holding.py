@@ -13,7 +13,7 @@ from geolevee.planview.check import Check, check_if_possible
 from geolevee.project.model import Project
 from geolevee.study.sections import Cutter, Place, SectionResult
 
-_MOST_ROUNDS = 3
+_MOST_ROUNDS = 5
 _ROOM = 1.01  # asked for beyond what would just do, as the next layout is not quite the same
 Sections = Callable[[Cutter], Sequence[tuple[Place, SectionResult]]]
 
@@ -23,9 +23,9 @@ def held_to_sections(
 ) -> Design:
     """Where a section fails though the plan view passes, searches again with less head allowed there.
 
-    The first layout stands if that brings no fewer failures.
+    The layout that comes nearest to passing stands; of those that are as near, the first.
     """
-    best, fewest, stricter = None, np.inf, project
+    best, nearest, stricter = None, np.inf, project
     factors = {case.name: np.full(len(project.conditions.segments), np.nan) for case in project.design_cases}
     for _ in range(_MOST_ROUNDS):
         design = search(stricter)
@@ -35,8 +35,11 @@ def held_to_sections(
         assert checked
         found = sections(Cutter(project, design.wells, partial(_itself, checked), bare))
         failing = [(place, one.row["utilization"]) for place, one in found if one.row["utilization"] > 1]
-        if len(failing) + len(checked.failing) < fewest:
-            best, fewest = design, len(failing) + len(checked.failing)
+        misses = [*(utilization for _, utilization in failing), *checked.failing["utilization"]]
+        if (
+            worst := max((one for one in misses if np.isfinite(one)), default=1.0)
+        ) * _ROOM < nearest or not misses:
+            best, nearest = design, worst
         if not _tightened(checked, failing, factors):
             break
         stricter = replace(project, conditions=copy.copy(project.conditions))
@@ -58,6 +61,8 @@ def _tightened(checked: Check, failing: Sequence[tuple[Place, float]], factors: 
         toe, in_plan = judged.landside.toe, np.nanmax(judged.utilization[:, place.ray])
         if 0 < in_plan <= 1 and np.isfinite(utilization) and not toe.section.take(place.ray).cut_off:
             by_segment, segment = factors[place.case.name], toe.segment[place.ray]
-            wanted = _ROOM * np.fmax(utilization / in_plan, by_segment[segment] * utilization)
+            wanted = float(_ROOM * utilization / in_plan)
+            if by_segment[segment] * in_plan > _ROOM:  # the last search could not do what it was asked
+                wanted = float(2 / (1 / by_segment[segment] + in_plan))
             by_segment[segment], changed = wanted, True
     return changed
