@@ -50,7 +50,9 @@ def implausible(conditions: Conditions) -> Iterator[str]:
     given += [
         (place, name, np.append(track.first, track.last[-1])) for place, name, _, track in conditions.columns
     ]
-    given += [("from the borings", name, track.first) for name, track in conditions.from_borings.items()]
+    given += [
+        ("from the logs or strata", name, track.first) for name, track in conditions.from_borings.items()
+    ]
     for place, name, values in given:
         if name in USUAL and (text := doubt(name, values, conditions.stationing.units)):
             yield f"{place}: {text}"

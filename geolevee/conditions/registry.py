@@ -157,6 +157,7 @@ _CONDITIONS = (
         aliases=("cutoff_wall",),
     ),
     _from_zero("cutoff_depth", "length", "How far the wall reaches below the aquifer's top, s"),
+    Field("cutoff_tip_elevation", "length", "Where the wall ends, in a section of layered ground"),
     _positive("cutoff_thickness", "length", "Of the wall, in a section; 3 ft if not given"),
     _from_zero("cutoff_k", "conductivity", "Of the wall, in a section; 0.003 ft/day if not given"),
     _from_zero("aquitard_thickness", "length", "The layer that the wall is keyed into"),

@@ -22,6 +22,7 @@ class Relief(NamedTuple):
 
     line: WellLine
     level: float  # that they discharge at, above the ground
+    of_wells: bool  # False where the line only stands for relief from along the levee
     relieved: Callable[[Floats], Floats]  # heads above the ground, at distances from the toe
     unrelieved: Callable[[Floats], Floats]  # the same one aquifer's, without wells
     utilization: float  # the greatest under the first of those
@@ -43,7 +44,7 @@ class Cut:
     outline: Outline
     heads: Heads
     exits: list[Exit]  # from the top down; none where the landside is bare
-    line: WellLine | None = None
+    line: WellLine | None = None  # of the wells that relieve it
 
     @property
     def worst(self) -> Exit | None:
@@ -91,7 +92,12 @@ def cuts_of(
     if not (strength := flow.line_strength(*river, relief.level, heads, miss)):
         return bare, bare
     heads = flow.solve(*river, strength, relief.level, heads)
-    return bare, Cut(outline, heads, [exit_of(horizon, heads) for horizon in horizons], relief.line)
+    return bare, Cut(
+        outline,
+        heads,
+        [exit_of(horizon, heads) for horizon in horizons],
+        relief.line if relief.of_wells else None,
+    )
 
 
 def _relieved_utilization(bare: Exit, relief: Relief, net_head: float) -> float:

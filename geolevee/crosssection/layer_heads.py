@@ -30,6 +30,7 @@ _MARGIN = 1.01  # on a section's heads, for its mesh
 _LEAST_FOLLOWING = 0.01  # b, for a layer that wells do not reach
 _LINE_STRENGTHS = (1.0, 4.0)  # lines of wells that leave a half and a fifth of the one aquifer's head
 _MOST_KEPT = 6  # for each segment, outside a ditch and in one
+_PLACES_IN_SEGMENT = 5  # where the layers change along it: a seam may be worst part of the way
 _MOST_FLOWS_KEPT = 4
 _NONE = LayerHead(*[math.nan] * len(LayerHead._fields))
 
@@ -105,7 +106,7 @@ class _Fitter:
         zone: Bools,
         dug: bool,
     ) -> Iterator[LayerHead]:
-        river, blanket = float(section.net_head), float(section.blanket_thickness)
+        river, blanket = float(section.net_head), section.column.aquifer_top
         for base in (one for one in horizons if one.is_read and (one.present & zone).any()):
             run = [one for one in horizons if one.read_at == base.read_at]
             used = [
@@ -176,10 +177,9 @@ def fit_layer_heads(project: Project) -> None:
     if not project.has_levee:
         return
     fitter, conditions, segments = _Fitter(project), project.conditions, project.conditions.segments
+    places = np.linspace(segments.starts, segments.ends, _PLACES_IN_SEGMENT)
     ends = {
-        case.name: [
-            Section.at(project, case.name, at, segments.starts) for at in (segments.starts, segments.ends)
-        ]
+        case.name: [Section.at(project, case.name, at, segments.starts) for at in places]
         for case in (project.cases if project.layerings else ())
     }
     found = {case: np.full((2, len(segments)), np.nan) for case in ends}  # the index of its heads; its leak
@@ -188,7 +188,9 @@ def fit_layer_heads(project: Project) -> None:
     indices: list[int] = np.flatnonzero(np.any(logged, axis=0)).tolist()
     for index in tracked("Layered ground", indices):
         for case, both in ends.items():
-            sections = [one.take(index) for one in both[: 1 + segments.varies[index]]]
+            sections = [one.take(index) for one in both[: None if segments.varies[index] else 1]]
+            if repr(sections[0].column) == repr(sections[-1].column):
+                sections = sections[:: _PLACES_IN_SEGMENT - 1]
             if (fitted := _of_segment(fitter, sections)) is not None:
                 found[case][:, index] = len(entries), fitted[1]
                 entries.append(fitted[0])
@@ -230,12 +232,10 @@ def _has_phreatic_surface(section: Section) -> bool:
 
 
 def _of_segment(fitter: _Fitter, ends: list[Section]) -> tuple[list[list[LayerHead]], float] | None:
-    """The worse end holds for the whole segment. None where one aquifer is all there is, or data lacks."""
+    """The worst of these places holds for it all. None where one aquifer is all there is, or data lacks."""
     try:
         ends = [
-            _flooded(one)
-            for one in ends
-            if np.minimum(one.blanket_thickness, one.aquifer_thickness) > 0 and one.column.layered
+            _flooded(one) for one in ends if one.column.blanket and one.column.aquifer and one.column.layered
         ]
         if not ends:
             return None
@@ -302,7 +302,7 @@ def _at_borings(fitter: _Fitter, case: str) -> Iterator[tuple[str, list[tuple[fl
             replace(project, layerings=[layering]),
             {name: np.float64(value) for name, value in values.items()},
         )
-        if not section.aquifer_thickness > 0:
+        if not section.column.aquifer:
             continue
         try:
             _, states = fitter.states(_with_tight_levee(section), with_wells=not station.cut_off)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -22,6 +22,7 @@ UPRIGHT = 0.01  # feet: the width of an upright side
 _TIGHTEST = 1e-9  # of the highest conductivity: what stands for an impervious soil
 _LEAKAGE_LENGTHS, _FURTHEST = 7.0, 3e6  # where a blanket with no end is cut; feet
 _SURVEYED, _TRACED_EVERY, _TRACED_WITHIN = 600.0, 2.0, 0.25  # feet from each toe, along, and in height
+_THICK_SAND = 5.0  # feet: a wall may have been meant to cut off a sand this thick, and no more
 _TIGHT_ABOVE = 0.5  # of the head at the toe: higher ground lets no water out, as in the plan view
 
 
@@ -90,6 +91,8 @@ def outline_of(section: Section, along: GroundAlong | None = None) -> Outline:
         or not section.aquifer_thickness > 0
     ):
         raise NoSection
+    if not section.column.aquifer:
+        raise NoSection("the aquifer pinches out here")
     strata, column = _conducting(section), section.column
     toe = float(section.toe_offset)
     river_toe, berm_toe = toe - float(section.values["levee_width"]), toe + float(section.berm_width)
@@ -201,15 +204,28 @@ def _wall(section: Section, strata: tuple[Stratum, ...], river_toe: float, toe: 
     values, feet, column = section.values, section.project.units.feet, section.column
     tip = column.aquifer_top + float(np.nan_to_num(values["cutoff_depth"]))
     if section.well_keyed:
-        key = column.beneath[0].thickness if column.beneath else 0.0
-        tip = max(tip, column.aquifer_base + min(key, section.project.seepage.min_aquitard_thickness))
+        tip = _keyed_tip(section, tip)
     elif section.keyed:  # water passes under or round its tip, by a way that level layers may not show
         tip = column.aquifer_top
+    if not np.isnan(stated := section.ground - values["cutoff_tip_elevation"]):
+        tip = float(stated if section.well_keyed or section.hanging else min(stated, tip))
     thickness = float(first_given(values["cutoff_thickness"], feet(WALL_THICKNESS)))
     k = max(float(first_given(values["cutoff_k"], feet(WALL_K))), _TIGHTEST * max(one.kh for one in strata))
     fitted = min(thickness, toe - river_toe)  # under a floodwall it is drawn thinner, and resists as much
     x = min(max(0.0, river_toe + fitted / 2), toe - fitted / 2)
     return Wall(x, fitted, min(tip, strata[-1].bottom), k * fitted / thickness) if tip > 0 else None
+
+
+def _keyed_tip(section: Section, by_cutoff_depth: float) -> float:
+    """In the first aquitard that it could be keyed into, which may lie over the plan view's aquifer."""
+    column, key = section.column, section.project.seepage.min_aquitard_thickness
+    for sand, tight in pairwise(column.blanket):
+        like_aquitard = tight.role == "aquitard" or sand.thickness >= section.project.units.feet(_THICK_SAND)
+        if sand.pervious and not tight.pervious and tight.thickness >= key and like_aquitard:
+            return tight.top + key
+    return max(
+        by_cutoff_depth, column.aquifer_base + min(column.beneath[0].thickness if column.beneath else 0, key)
+    )
 
 
 def _surface(

@@ -18,7 +18,7 @@ from geolevee.ground.blanket import blanket_of, weight_of
 from geolevee.project.model import Layer, Layering, Project
 
 OPEN_ENDED = 30.0  # feet that a log's last layer counts for, where it has no bottom
-_NO_THICKNESS = 1e-6
+_NO_THICKNESS = 0.002  # all that is left where a layer has pinched out
 
 
 class Stratum(NamedTuple):

@@ -17,6 +17,7 @@ from geolevee.project.model import Boring, Layer, Project
 
 NO_AQUIFER_LOGGED = "the boring never reaches the aquifer"
 _SEAM_SHARE = 0.1  # of a deeper layer's transmissivity: a pervious layer with less is a seam
+_THICK_SEAM, _THICK_SEAM_SHARE = 10.0, 0.02  # one this many feet thick needs only this share
 _SEALED = 10.0  # times the blanket's resistance: what cuts a deeper aquifer off from the first
 _LENS = 5.0, 0.25  # a sand under this many feet, or this share of the stated aquifer, may be a lens
 _PROVEN_BASE = 20.0  # feet of tight soil under such a sand, where the conditions state no aquifer
@@ -111,19 +112,54 @@ class _Reader:
         of_blanket = tight[0].name if tight and tight[0] is self.layers[0] else None
         return next((one for one in tight if one.material.kv is None and one.name != of_blanket), None)
 
+    def _thickness(self, sand: slice) -> float:
+        return self.layers[sand][-1].bottom - self.layers[sand][0].top
+
+    def _least_share(self, sand: slice) -> float:
+        thick = self._thickness(sand) >= self.project.units.feet(_THICK_SEAM)
+        return _THICK_SEAM_SHARE if thick else _SEAM_SHARE
+
+    def _within_reach(self) -> list[slice]:
+        """Without those that the project's wells stop short of, under layers as tight as the blanket.
+
+        Counted as one aquifer with such a sand, the one that the wells do drain would get little credit.
+        """
+        project, reach = self.project, math.inf
+        if project.wells and (project.wells.depths or project.layout):
+            given = [*project.existing_wells, *(project.layout.wells if project.layout else ())]
+            reach = float(np.max([*(project.wells.depths or ()), *(well.depth for well in given), 0]))
+        for k, (upper, lower) in enumerate(itertools.pairwise(self.sands), 1):
+            apart = (
+                self.resistance(self.layers[upper.stop : lower.start])
+                >= self.resistance(self.layers[: upper.start])
+                > 0
+            )
+            if (
+                apart
+                and self.layers[upper.start].top < reach <= self.layers[lower.start].top
+                and self._thickness(upper) >= project.units.feet(_LENS[0])
+            ):
+                return self.sands[:k]
+        return self.sands
+
     def aquifer(self, stated_base: float) -> slice:
         """From the first sand that is no seam, on to each deeper one that feeds it.
 
         Past a thick tight layer it does not go where a wall is keyed there, or a table puts its base there.
         """
         sizes = [self.transmissivity(self.layers[sand]) for sand in self.sands]
-        first = next(k for k, size in enumerate(sizes) if size >= _SEAM_SHARE * max(sizes[k:]))
+        sands = self._within_reach()
+        first = next(
+            k
+            for k, sand in enumerate(sands)
+            if sizes[k] >= self._least_share(sand) * max(sizes[k : len(sands)])
+        )
         start, stop = self.sands[first].start, self.sands[first].stop
         sealing = _SEALED * self.resistance(self.layers[:start]) or math.inf
         floor = stated_base
         if self.values["cutoff"] == CUTOFFS.index("keyed"):
             floor = np.fmin(floor, self.layers[start].top + np.nan_to_num(self.values["cutoff_depth"]))
-        for sand, size in zip(self.sands[first + 1 :], sizes[first + 1 :], strict=True):
+        for sand, size in zip(sands[first + 1 :], sizes[first + 1 :], strict=False):
             between, top = self.layers[stop : sand.start], self.layers[sand.start].top
             if self.resistance(between) >= sealing:
                 break

@@ -21,6 +21,7 @@ from geolevee.project.settings import Material
 from geolevee.stationing.stations import join_ranges
 
 _SHORTEST = 5.0  # feet: where the layers change their roles, the place is found to within this
+_LONGEST = 250.0  # feet
 _STRAIGHT = 0.02  # a figure may stray this far from a straight line between a stretch's ends
 _THINNEST = 1e-3  # feet that are kept of a layer where it pinches out
 BASE = "tight base"  # what is taken to lie under the last layer
@@ -33,6 +34,7 @@ class _Place(NamedTuple):
     log: Log
     conditions: dict[str, float]
     layering: Layering | None
+    longest: float  # of a stretch from here, in which several sands change
 
     @property
     def kind(self) -> tuple[object, ...]:
@@ -55,6 +57,11 @@ def derive_stratigraphy(project: Project) -> None:
             project.findings.warn(f"exploration gaps, which take nothing from the borings: {spans}.")
     if project.strata:
         covered = join_ranges(*np.array([piece[:2] for piece in project.strata]).T)
+        if len(covered[0]) > 1:
+            gaps = project.stationing.spans(covered[1][:-1], covered[0][1:])
+            project.findings.caution(
+                f"[strata] gives no layers at {gaps}, where the borings or the conditions hold."
+            )
         parts = {name: [track.outside(*covered)] for name, track in tracks.items()}
         for name, track in _tracks(project, doubts).items():
             parts.setdefault(name, []).append(track)
@@ -128,6 +135,11 @@ def _halved(
 def _straight(one: _Place, between: _Place, other: _Place) -> bool:
     if not one.kind == between.kind == other.kind:
         return False
+    # The worst of a segment's seams holds for all of it, so it is kept short where they change.
+    if one.layering and other.layering and one.layering.last_bottoms != other.layering.last_bottoms:
+        sands = sum(layer.pervious for layer in one.layering.layers)
+        if sands > 1 and other.measure - one.measure > one.longest:
+            return False
     share = (between.measure - one.measure) / (other.measure - one.measure)
     first, found, last = (
         np.array([value for name, value in place.conditions.items() if "lightening" not in name])
@@ -159,7 +171,7 @@ def _place(project: Project, piece: StrataPiece, measure: float, segment_start: 
         log = log._replace(reduction=no_aquifer if math.isfinite(layers[0].bottom) else "it has no bottom")
     elif not log.usable:
         log = log._replace(reduction="it has no pervious layer under the ground, though the conditions may")
-    return _Place(measure, log, *conditions_of(project, log, [log]))
+    return _Place(measure, log, *conditions_of(project, log, [log]), project.units.feet(_LONGEST))
 
 
 def _layers(project: Project, piece: StrataPiece, share: float, ground: float) -> list[Layer]:

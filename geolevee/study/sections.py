@@ -143,10 +143,12 @@ class Cutter:
             return np.fmax(section.head_landward(distances), in_plan(distances) if in_plan else np.nan)
 
         relieved = highest_heads(judged, ray, ground)
-        return Relief(*self._line(place, section), relieved, unrelieved, float(used[ray[0]]))
+        line, level, of_wells = self._line(place, section)
+        return Relief(line, level, of_wells, relieved, unrelieved, float(used[ray[0]]))
 
-    def _line(self, place: Place, section: Section) -> tuple[WellLine, float]:
-        """The shorter screen of the flowing wells on either side, and its outlet above the ground.
+    def _line(self, place: Place, section: Section) -> tuple[WellLine, float, bool]:
+        """The shorter screen of the flowing wells on either side, its outlet above the ground, and whether
+        there is such a well.
 
         Where there is none in this ground, whatever relief the plan view finds comes from along the levee.
         It is then drawn from the whole aquifer at the toe.
@@ -171,7 +173,7 @@ class Cutter:
         )
         ground = float(section.ground)
         if not beside:
-            return WellLine(toe, column.aquifer_top, column.aquifer_base), -column.aquifer_top
+            return WellLine(toe, column.aquifer_top, column.aquifer_base), -column.aquifer_top, False
         lower = ground - np.broadcast_to(
             siting.sections_at(project, place.case.name, beside).ground, len(beside)
         )
@@ -180,8 +182,8 @@ class Cutter:
         for k in bottoms.argsort():
             if any(one.pervious and one.top < bottoms[k] and one.bottom > tops[k] for one in column.aquifer):
                 x = max(float(siting.landward_of(project, beside)[k]), 0.0)
-                return WellLine(x, float(max(tops[k], 0)), float(bottoms[k])), level
-        return WellLine(toe, column.aquifer_top, column.aquifer_base), level
+                return WellLine(x, float(max(tops[k], 0)), float(bottoms[k])), level, True
+        return WellLine(toe, column.aquifer_top, column.aquifer_base), level, True
 
     def _result(self, place: Place) -> SectionResult:
         project, (section, along) = self.project, self.ground(place)
@@ -225,7 +227,7 @@ class Cutter:
             "status": status,
             "reason": reason,
         }
-        row |= {"wells": cut is not bare, "toe_head_without_wells": bare.toe_head, "mesh_change": change}
+        row |= {"wells": cut.line is not None, "toe_head_without_wells": bare.toe_head, "mesh_change": change}
         row |= {
             "seepage_height": cut.heads.seepage_height,
             "assumed": any(one.assumed for one in cut.outline.strata),

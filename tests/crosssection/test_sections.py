@@ -156,3 +156,28 @@ def test_the_examples_layers_leave_its_design_alone(tmp_path):
     assert set(bare.section("554+30", wells=[])["status"]) == {"fails"}
     levee.section("551+10", plot=tmp_path / "s.svg")
     assert "line of wells" in (tmp_path / "s.svg").read_text(encoding="utf-8")
+
+
+def test_a_keyed_wall_ends_in_the_first_aquitard_however_weak_the_sand_over_it(tmp_path):
+    layers = [CLAY, (6, "aquifer", 5, 120), (4, "aquitard", 0.01, 120), (56, "aquifer", 300, 120)]
+    found = [
+        layered(tmp_path, layers, KEYED | {"cutoff_tip_elevation": tip}, alignment=BLOCKED).verdict()[
+            "status"
+        ][0]
+        for tip in (None, 20)
+    ]
+    assert found == ["fails", "meets"]
+
+
+def test_short_wells_get_their_credit_in_a_sand_over_gravel_that_they_do_not_reach(tmp_path):
+    layers = [CLAY, (18, "aquifer", 20, 120), (2, "blanket", 0.001, 120), (40, "aquifer", 400, 120)]
+    wells = {"radius": 0.5, "screen_diameter": 1, "depths": [30]}
+    levee = layered(tmp_path, layers, {"water_elevation": 114}, wells=wells, alignment=BLOCKED)
+    (tmp_path / "w.csv").write_text(
+        csv_text(
+            "station,depth,screen_top_depth,screen_bottom_depth",
+            ((at, 30, 12, 30) for at in range(25, 2000, 50)),
+        )
+    )
+    theirs = in_three_dimensions.least_fs(in_three_dimensions.Trial(layers, 14, 100, 50, (12, 30)))
+    assert 0.9 < levee.check(tmp_path / "w.csv")["landward_fs"].min() / theirs < 1.02

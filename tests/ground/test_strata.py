@@ -83,6 +83,9 @@ def test_strata_outrank_borings_only_where_they_lie(tmp_path):
         (RANGES + "0,1000,Clay,\n0,1000,Sand,\n", "only the last bottom blank"),
         (RANGES + "0,1000,Clay,90\n0,1000,Sand,TBD\n", "row 3.*bottom is not given"),
         (RANGES + "0,1000,Cley,90\n1000,2000,Cley,90\n", "'Cley', in 2 layer.*Did you mean 'Clay'"),
+        (RANGES + "0,1000,Peat,\n0,1000,Clay,70\n0,1000,Sand,20\n", "only the last bottom blank"),
+        (RANGES + "0,600,Clay,92\n0,2000,Clay,70\n0,2000,Sand,20\n", "two bottoms"),
+        ("from,to,case,material,bottom_depth\n0,900,scour,Clay,8\n", "same in every case"),
         (STATIONS + "0,Clay,90\n0,Sand,40\n", "needs two stations"),
         ("from,to,material\n0,900,Clay\n", "bottom_elevation or bottom_depth"),
     ],
@@ -116,3 +119,31 @@ def test_the_profile_draws_every_layer(tmp_path):
     text = RANGES + "0,2000,Clay,90\n0,900,Silty sand,88\n0,900,Seal,80\n0,2000,Sand,20\n"
     drawn = stratified(tmp_path, text).export(tmp_path / "p.svg").read_text(encoding="utf-8")
     assert all(f">{name}<" in drawn for name in ("Clay", "Silty sand", "Seal", "Sand"))
+
+
+def test_a_lens_pinches_out_at_its_own_level(tmp_path):
+    text = STATIONS + "0,Clay,70\n0,Sand,20\n2000,Clay,94\n2000,Silty sand,88\n2000,Clay,70\n2000,Sand,20\n"
+    assert stratified(tmp_path, text).section(1000, layers=True)["depth"].tolist() == pytest.approx(
+        [7.5, 30], abs=0.01
+    )
+
+
+def test_layers_that_change_their_names_keep_their_roles(tmp_path):
+    levee = stratified(tmp_path, STATIONS + "0,Clay,70\n0,Sand,20\n2000,Silt,70\n2000,Any sand,20\n")
+    assert figures(levee, 1000) == [[30, 50, (80 + 50) / 2]]
+
+
+def test_a_seam_that_is_worst_between_its_stations_is_judged_there(tmp_path):
+    text = (
+        STATIONS + "0,Clay,85\n0,Silty sand,77\n0,Clay,60\n0,Sand,20\n2000,Clay,93\n2000,Silty "
+        "sand,93\n2000,Clay,60\n2000,Sand,20\n"
+    )
+    levee, at = stratified(tmp_path, text), [1100, 1530, 1790, 1910, 1985]
+    assert (levee.check(at=at)["utilization"] > 0.99 * levee.section(*at)["utilization"]).all()
+
+
+def test_a_seam_is_not_dropped_with_the_aquifer(tmp_path):
+    text = RANGES + "0,900,Clay,95\n0,900,Silty sand,94\n0,900,Clay,70\n0,900,Sand,20\n1000,2000,Clay,80\n"
+    levee = stratified(tmp_path, text, tables={"t.csv": "from,to,aquifer_thickness\n0,2000,0\n"})
+    assert levee.verdict()["status"][0] == "no data"
+    assert "no layers at 9+00 to 10+00" in " ".join(levee.warnings)

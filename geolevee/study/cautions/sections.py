@@ -31,9 +31,10 @@ def of_sections(package: Package) -> Iterator[str]:
     unstated = np.isnan(section.values["cutoff_k"] + section.values["cutoff_thickness"])
     if (walled := (section.cut_off | layered & (section.keyed | section.hanging)) & unstated).any():
         yield (
-            f"At {spans(walled)}, sections take the wall to be sound. Without cutoff_thickness and cutoff_k "
-            f"it is {units.feet(WALL_THICKNESS):.2g} {units.length} thick, with a k of "
-            f"{units.feet(WALL_K):.2g} {units.conductivity}."
+            f"At {spans(walled)}, sections take the wall to be sound, and one that is keyed to end in the "
+            f"first aquitard unless cutoff_tip_elevation is given. Without cutoff_thickness and cutoff_k it "
+            f"is {units.feet(WALL_THICKNESS):.2g} {units.length} thick, with a k of {units.feet(WALL_K):.2g} "
+            f"{units.conductivity}."
         )
     if (rows := package.section_table) is None:
         return
