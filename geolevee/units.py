@@ -7,7 +7,16 @@ from typing import Literal
 from geolevee.errors import InputError, quoted
 
 Dimension = Literal[
-    "length", "conductivity", "unit weight", "stress", "grain size", "angle", "money", "number"
+    "length",
+    "conductivity",
+    "unit weight",
+    "stress",
+    "grain size",
+    "angle",
+    "money",
+    "number",
+    "flow",
+    "time",
 ]
 
 FOOT = 0.3048
@@ -64,6 +73,20 @@ _IN_SI: dict[Dimension, dict[str, float]] = {
         "bar": 100.0,
         "kg/cm2": 98.0665,
     },
+    "flow": {
+        **dict.fromkeys(["gpm", "gal/min", "usgpm"], 231 * 0.0254**3 / 60),
+        "cfs": FOOT**3,
+        "lps": 0.001,
+        **{
+            f"{a}/{b}": size / _TIMES[b]
+            for a, size in (("l", 0.001), ("m3", 1.0), ("ft3", FOOT**3))
+            for b in _TIMES
+        },
+    },
+    "time": {
+        **{name: seconds / _DAY for name, seconds in _TIMES.items()},
+        **{"seconds": 1 / _DAY, "minutes": 60 / _DAY, "hours": 3600 / _DAY, "days": 1.0},
+    },
     "angle": {"deg": 1.0, "degrees": 1.0, "°": 1.0},
     "money": {"$": 1.0, "usd": 1.0, "€": 1.0, "eur": 1.0},
     "number": {"-": 1.0, "%": 0.01},
@@ -74,6 +97,8 @@ _EXAMPLES: dict[Dimension, str] = {
     "conductivity": "ft/day, ft/min, cm/s, m/s or m/day",
     "unit weight": "pcf or kN/m3",
     "stress": "psf, ksf, tsf, psi, kPa or MPa",
+    "flow": "gpm, cfs, L/s or m3/h",
+    "time": "s, min, h or days",
     "angle": "deg",
     "money": "a plain amount",
     "number": "a plain number or %",
@@ -106,9 +131,14 @@ def datum_in(text: str) -> str | None:
 
 
 def is_unit(text: str, dimension: Dimension | None = None) -> bool:
+    """Times count only where one is asked for, as `d`, `h` and `min` are also symbols and words."""
     if not (unit := spelling(text)):
         return bool(text.strip(" ^.,"))  # a scale or a datum alone
-    return any(unit in known for kind, known in _IN_SI.items() if dimension in (None, kind))
+    return any(
+        unit in known
+        for kind, known in _IN_SI.items()
+        if kind == dimension or (dimension is None and kind != "time")
+    )
 
 
 @dataclass(frozen=True)
@@ -140,6 +170,8 @@ class Units:
             "stress": self.stress,
             "grain size": "mm",
             "angle": "deg",
+            "flow": self.flow,
+            "time": "days",
         }.get(dimension, "")
 
     def factor(self, unit: str, dimension: Dimension) -> float:

@@ -12,6 +12,7 @@ from geolevee.conditions.overlay import Conditions
 from geolevee.errors import Findings, InputError, quoted, suggest
 from geolevee.project import settings
 from geolevee.project.account import Account
+from geolevee.project.evidence import Evidence
 from geolevee.project.plan import Plan
 from geolevee.stationing.alignment import Alignment
 from geolevee.stationing.stations import Stationing
@@ -103,6 +104,12 @@ class LayerHeads:
     at_borings: dict[tuple[str, str], list[tuple[float, float, float]]]
 
 
+class Stretch(NamedTuple):
+    top: float  # along the hole
+    bottom: float
+    inclination: float
+
+
 @dataclass(frozen=True)
 class Boring:
     """Whatever is not known is NaN."""
@@ -117,6 +124,15 @@ class Boring:
     layers: tuple[Layer, ...] = ()
     gaps: tuple[Gap, ...] = ()
     sounded: bool = False  # its layers come from a cone
+    course: tuple[Stretch, ...] = ()  # where it is inclined; its layers' depths are already vertical
+
+    def vertical(self, depth: float) -> float:
+        """From a depth along the hole."""
+        lost, reached = 0.0, 0.0
+        for top, bottom, angle in self.course:
+            top, reached = max(top, reached), max(bottom, reached)
+            lost += max(min(depth, bottom) - top, 0) * (1 - math.sin(math.radians(abs(angle))))
+        return round(depth - lost, 9) if math.isfinite(depth) else depth
 
 
 @dataclass(frozen=True)
@@ -210,6 +226,7 @@ class Project:
     strata: list[StrataPiece] = field(default_factory=list)  # in station order
     layerings: list[Layering] = field(default_factory=list)
     layer_heads: LayerHeads | None = None
+    evidence: Evidence = field(default_factory=Evidence)
     filter: settings.FilterSettings | None = None
     base_soils: list[Gradation] = field(default_factory=list)
     filter_products: list[Gradation] = field(default_factory=list)

@@ -14,6 +14,12 @@ def positive(kind: Kind, meaning: str, default: Any = None, **more: Any) -> Any:
     return key(kind, meaning, default, least=0, above_least=True, **more)
 
 
+def order_of_dates() -> Any:
+    return key(
+        "choice", "Of dates such as 3/4/2019, where the file does not settle it", choices=("mdy", "dmy")
+    )
+
+
 @dataclass(frozen=True)
 class AlignmentSettings:
     file: list[str] | None = key(
@@ -162,6 +168,18 @@ class WellSettings:
     )
     columns: dict[str, Any] | None = key("other", "Our names to those of a file of wells")
     ignore: list[str] | None = key("text", "Its columns that are unused on purpose", many=True)
+    tests: str | None = key(
+        "text",
+        "Pumping tests: `well`, `date`, `flow`, `drawdown`, and `step` or `time` where there are steps",
+    )
+    tests_against: str = key(
+        "choice",
+        "What a test's efficiency is measured against: the well's first test, or a clean well in the "
+        "modelled ground",
+        "first",
+        choices=("first", "model"),
+    )
+    date_order: str | None = order_of_dates()
     no_drill: list[tuple[float, float]] | None = key(
         "range", 'Where no new well may go: `["548+00 to 548+60"]`', many=True
     )
@@ -228,6 +246,42 @@ class StrataSettings:
     columns: dict[str, Any] | None = key("other", "Our names to the file's")
     ignore: list[str] | None = key("text", "Its columns that are unused on purpose", many=True)
     materials: str | None = key("choice", "As in [borings]", choices=("uscs",))
+
+
+@dataclass(frozen=True)
+class PiezometerSettings:
+    locations: str = key(
+        "text",
+        "Table or point layer of `piezometer`, a position, and optionally `casing_elevation`",
+        required=True,
+    )
+    readings: list[str] | None = key(
+        "text",
+        "Tables of `time`, `piezometer` and `head_elevation` or `depth`; or a column for each piezometer",
+        many=True,
+    )
+    river: str | None = key("text", "Table of `time` and `water_elevation`, if the readings have none")
+    gauge_zero: float = key(
+        "length", "Added to the river's readings, to make them elevations at the levee", 0.0
+    )
+    reads: str = key(
+        "choice", "What a column named after a piezometer holds", "elevation", choices=("elevation", "depth")
+    )
+    date_order: str | None = order_of_dates()
+    columns: dict[str, Any] | None = key("other", "Our names to the files'")
+    ignore: list[str] | None = key("text", "Their columns that are unused on purpose", many=True)
+    crs: str | None = key("text", "System of the `x` and `y` columns; the working one if not given")
+    assumed: bool = key("flag", "Marks the readings as made up or assumed in every output", False)
+
+
+@dataclass(frozen=True)
+class PerformanceSettings:
+    file: str = key(
+        "text", "Table or point layer of a position, `water_elevation` and `observation`", required=True
+    )
+    date_order: str | None = order_of_dates()
+    columns: dict[str, Any] | None = key("other", "Our names to the file's")
+    ignore: list[str] | None = key("text", "Its columns that are unused on purpose", many=True)
 
 
 @dataclass(frozen=True)
