@@ -13,6 +13,7 @@ from geolevee.arrays import Floats, first_given
 from geolevee.conditions.overlay import Values, one_of
 from geolevee.conditions.registry import LAYERING, LOG_DOUBT
 from geolevee.conditions.tracks import Track
+from geolevee.errors import listed
 from geolevee.ground.blanket import Blanket
 from geolevee.ground.cover import in_ditch
 from geolevee.ground.logs import Reduction, kh_of, reduce_log, stated_thickness
@@ -179,6 +180,23 @@ def _speaking(project: Project) -> list[Log]:
     return logs
 
 
+def _warn_of_kinder_assumptions(project: Project, logs: Sequence[Log]) -> None:
+    """An assumed figure outranks the conditions, which may hold a measured one that is worse."""
+    for name, role, key, sign in (("aquifer_kh", "aquifer", "kh", -1), ("blanket_kv", "blanket", "kv", 1)):
+        kinder = {
+            f"{layer.name} {own:.3g} against {float(log.values[name]):.3g}": None
+            for log in logs
+            for layer in log.boring.layers
+            if layer.material.assumed and layer.material.role == role
+            if (own := getattr(layer.material, key)) and sign * (own / log.values[name] - 1) > 0.01
+        }
+        if kinder:
+            project.findings.caution(
+                f"The assumed {key} of these materials is used, though the project's {name} is worse: "
+                f"{listed(kinder, 4)} {project.units.conductivity}. Give their {key} in [materials]."
+            )
+
+
 def conditions_of(
     project: Project, log: Log, logs: Sequence[Log]
 ) -> tuple[dict[str, float], Layering | None]:
@@ -216,6 +234,7 @@ def tracks_from_borings(project: Project, doubts: list[str]) -> tuple[dict[str, 
     if not logs:
         project.findings.warn("no boring gives stratigraphy: none within `max_offset` reaches the aquifer.")
         return {}, []
+    _warn_of_kinder_assumptions(project, logs)
     # Each boring speaks for the line halfway to its neighbours, but no further than max_distance.
     measures = np.array([log.boring.measure for log in logs])
     halfway = np.concatenate([[line.start], (measures[1:] + measures[:-1]) / 2, [line.end]])

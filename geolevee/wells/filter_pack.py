@@ -82,8 +82,9 @@ def _base_soils(project: Project, source: str) -> list[Gradation]:
         return soils
 
     def screened(name: str, depth: float) -> bool:
+        """Unless its log shows a tight layer there."""
         layers = borings[name].layers if name in borings else ()
-        return any(layer.pervious and layer.top <= depth < layer.bottom for layer in layers)
+        return all(layer.pervious for layer in layers if layer.top <= depth < layer.bottom)
 
     if short:
         project.findings.caution(
@@ -93,7 +94,7 @@ def _base_soils(project: Project, source: str) -> list[Gradation]:
     pervious = [soil for soil in soils if soil.taken_at and screened(*soil.taken_at)]
     if not pervious:
         project.findings.caution(
-            f"{source}: no sieve curve is of a layer with the role aquifer, so the filter is for them all."
+            f"{source}: every sieve curve is of a tight layer, so the filter is for them all."
         )
     elif rest := [soil.name for soil in soils if all(soil is not one for one in pervious)]:
         project.findings.caution(

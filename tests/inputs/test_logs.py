@@ -287,3 +287,85 @@ def test_counts_and_curves_come_from_the_borings_own_file(tmp_path):
     assert rows["behaviour"].tolist() == ["clay", "sand"]
     assert levee.filter().set_index("check").loc["D15", "greatest_mm"] == pytest.approx(4 * 0.5)
     assert all(words in " ".join(levee.warnings) for words in ("no SPT count", "not for B at 6.56"))
+
+
+def sounding(folder, rows, own=None, **settings):
+    files = {
+        "b.csv": HOLE,
+        "c.csv": csv_text("boring,depth,qc (tsf),fs (tsf)", (("B", *row) for row in rows)),
+    }
+    return build(
+        folder, files=files, borings={"locations": "b.csv", "soundings": "c.csv"} | settings, materials=own
+    )
+
+
+def top_of_sand(rows):
+    return rows[rows["role"] == "aquifer"].groupby("boring")["top_depth"].min().to_dict()
+
+
+def test_a_second_push_is_a_hole_of_its_own_and_the_weaker_governs(tmp_path):
+    thin = [(depth, *((8, 0.4) if depth < 5 else (150, 0.8))) for depth, *_ in readings()]
+    levee = sounding(tmp_path, readings() + thin, stratigraphy="nearest", max_offset=99)
+    assert top_of_sand(levee.borings()) == pytest.approx({"B": 15, "B push 2": 5}, abs=0.4)
+    assert "B push 2 shares its station" in " ".join(levee.warnings)
+    with pytest.raises(InputError, match="depths repeat"):
+        sounding(tmp_path, sorted(readings() + thin))
+
+
+def test_a_null_sleeve_reading_is_a_gap_and_no_peat(tmp_path):
+    rows = sounding(tmp_path, [(z, qc, 9999 if 15 < z < 25 else fs) for z, qc, fs in readings()]).borings()
+    assert top_of_sand(rows) == pytest.approx({"B": 25}, abs=0.4)
+    assert rows.loc[rows["role"] == "blanket", "bottom_depth"].max() == pytest.approx(15, abs=0.4)
+
+
+def test_a_sounding_goes_on_under_a_hand_auger_and_takes_its_symbols_figures(tmp_path):
+    (tmp_path / "l.csv").write_text("boring,top_depth,bottom_depth,material\nB,0,3,CH\n")
+    own = {"SP": {"role": "aquifer", "kh": 50}}
+    rows = sounding(tmp_path, readings()[12:], own, layers="l.csv", **USCS).borings()
+    assert (rows["read_as"][0], rows["top_depth"][1]) == ("CH", 3)
+    assert rows.loc[rows["material"] == "CPT sand", "read_as"].tolist() == ["SP", "SP"]
+
+
+def test_a_code_that_contradicts_its_description_is_a_gap(tmp_path):
+    rows = geolevee.load(logged(tmp_path, [(0, 9, "CL", "sand"), (9, 60, "SP", "")], **USCS)).borings()
+    assert rows["role"].tolist() == [None, "aquifer"]
+
+
+def test_a_typical_figure_that_is_kinder_than_the_projects_is_named(tmp_path):
+    rows = [(0, 12, "CL", ""), (12, 60, "SP-SM", "")]
+    levee = geolevee.load(logged(tmp_path, rows, {"aquifer_kh": "0.2 cm/s"}, **USCS))
+    assert "aquifer_kh is worse: SP-SM 28.3 against 567" in " ".join(levee.warnings)
+
+
+def test_a_diggs_holes_course_gives_its_dip_and_a_null_level_is_not_given(tmp_path):
+    x, y = ORIGIN.real + 700, ORIGIN.imag + 90
+    course = f"<centerLine><g:posList>{x} {y} 100 {x + 30} {y} 60</g:posList></centerLine>"
+    text = diggs(f"{x} {y} -9999", "EPSG:2226").replace(
+        '<totalMeasuredDepth uom="ft">60</totalMeasuredDepth>', course
+    )
+    rows = build(
+        tmp_path, files={"b.xml": text}, borings={"locations": "b.xml", "units": "ft"} | USCS
+    ).borings()
+    assert rows["bottom_depth"][0] == pytest.approx(14 * 40 / 50, abs=0.01)
+    assert math.isnan(rows["ground_elevation"][0])
+
+
+def test_tests_in_an_inclined_hole_are_at_their_vertical_depths(tmp_path):
+    strata = [("B", 0, 4, "CL"), ("B", 4, 12, "SP"), ("B", 12, 20, "odd")]
+    counts = [("B", 3.048, "", "N=4"), ("B", 6.096, "", "WOR"), ("B", 9, 9999, "")]
+    curves = [
+        ("B", z, *point)
+        for z, d85 in ((10, 0.5), (14, 0.3))
+        for point in ((0.075, 2), (d85, 85), (4.75, 100))
+    ]
+    text = (
+        LOCA
+        + group("HORN", "LOCA_ID HORN_TOP HORN_BASE HORN_INCL", ",m,m,deg", [("B", 0, 20, 30)])
+        + group("GEOL", "LOCA_ID GEOL_TOP GEOL_BASE GEOL_LEG", ",m,m,", strata)
+        + group("ISPT", "LOCA_ID ISPT_TOP ISPT_NVAL ISPT_REP", ",m,,", counts)
+        + group("GRAT", "LOCA_ID SAMP_TOP GRAT_SIZE GRAT_PERP", ",m,mm,%", curves)
+    )
+    levee = build(tmp_path, files={"b.ags": text}, borings={"locations": "b.ags"} | USCS)
+    assert levee.spt()[["depth", "blows"]].to_numpy().tolist() == [[5, 4], [10, 0]]
+    # The finer sample is in a layer that is not known to be tight.
+    assert levee.filter().set_index("check").loc["D15", "greatest_mm"] == pytest.approx(4 * 0.3)

@@ -124,7 +124,9 @@ class AgsFile:
             "SCPT_FRES": "stress",
             "SCPT_PWP2": "stress",
         }
-        rows = self._tests("SCPT", ["LOCA_ID"], readings)
+        rows = self._tests("SCPT", ["LOCA_ID", "SCPG_TESN"], readings)
+        rows = pd.concat([rows[:0], *(own for _, own in rows.groupby("SCPG_TESN", sort=False))])
+        rows = rows.drop(columns="SCPG_TESN")
         about = self._tests("SCPG", ["LOCA_ID"], {"SCPG_WAT": "length", "SCPG_CAR": "number"})
         about = about.groupby("LOCA_ID").first().reindex(rows["LOCA_ID"].unique())
         return [
@@ -133,7 +135,10 @@ class AgsFile:
         ]
 
     def counts(self) -> list[Count]:
-        rows = self._tests("ISPT", ["LOCA_ID"], {"ISPT_TOP": "length", "ISPT_NVAL": "number"})
+        rows = self._tests("ISPT", ["LOCA_ID", "ISPT_REP"], {"ISPT_TOP": "length", "ISPT_NVAL": "number"})
+        reported = rows.pop("ISPT_REP").astype(str).str.upper().str.replace(r"^WO[RH].*", "N=0", regex=True)
+        stated = pd.to_numeric(reported.str.extract(r"\bN ?= ?(\d+)", expand=False))
+        rows["ISPT_NVAL"] = rows["ISPT_NVAL"].fillna(stated)
         return [Count(*row) for row in rows.itertuples(index=False)]
 
     def water_depths(self) -> dict[str, float]:

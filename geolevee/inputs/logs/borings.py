@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -15,12 +15,12 @@ from geolevee.inputs.logs.diggs import DiggsFile
 from geolevee.inputs.logs.log_file import COURSE, LAYERS, LOCATIONS, Sounding
 from geolevee.inputs.logs.materials import Materials
 from geolevee.inputs.logs.opening import files_of_borings, log_file
-from geolevee.inputs.logs.soundings import READINGS, sounded, soundings_in
+from geolevee.inputs.logs.soundings import READINGS, pushes_of, sounded, soundings_in
 from geolevee.inputs.reader import Reader
 from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.positions import POSITION, positions
 from geolevee.inputs.tables.table import Table
-from geolevee.project.model import Boring, Gap, Layer, Project
+from geolevee.project.model import Boring, Gap, Layer, Project, Stretch
 from geolevee.project.settings import BoringSettings
 
 BORING = Field(
@@ -63,13 +63,8 @@ _LAYERS = (
     Field("description", "text"),
 )
 _CONE = (replace(BORING, required=False), *READINGS)
+_LOWEST_GROUND = -150.0  # metres: under this is a null, such as -9999
 _COURSE = (*_LAYERS[:3], _INCLINATION)
-
-
-class Stretch(NamedTuple):
-    top: float  # along the hole
-    bottom: float
-    inclination: float
 
 
 class _Logs:
@@ -83,9 +78,7 @@ class _Logs:
             settings.columns, (*_LOCATIONS, *_LAYERS, *READINGS), reader.at("borings")
         )
         self.borings: dict[str, Boring] = {}
-        self.courses: dict[str, list[Stretch]] = defaultdict(
-            list
-        )  # from `inclination`, or the AGS4 group HORN
+        self.courses: dict[str, list[Stretch]] = defaultdict(list)  # by `inclination`, or AGS4's HORN
 
     def _renames(self, fields: tuple[Field, ...]) -> Mapping[str, str]:
         return {field.name: self.renames[field.name] for field in fields if field.name in self.renames}
@@ -104,6 +97,12 @@ class _Logs:
             table.numbers(f"{level}_elevation", unit) for level in ("ground", "excavation", "tailwater")
         ]
         names = table.texts("boring")
+        if (null := levels[0] < _LOWEST_GROUND / reader.units.metres).any():
+            levels[0] = np.where(null, np.nan, levels[0])
+            reader.findings.warn(
+                f"{table.source}: the ground elevation of {listed(names[null])} is lower than any land, and "
+                f"is read as not given."
+            )
         for index, (one, angle) in enumerate(zip(names, table.numbers("inclination"), strict=True)):
             if one in self.borings:
                 table.fault(index, "boring", f"{quoted(one)} is listed twice. Rename or remove one.")
@@ -230,13 +229,27 @@ class _Logs:
             raise InputError(
                 f"{sounding.source}: the sounding {quoted(sounding.boring)} has no location. {remedy}"
             )
-        if boring.layers:
-            why = "an earlier sounding" if boring.sounded else "a log"
-            self.reader.ledger.unused(
-                sounding.source, "soundings", [boring.name], f"the hole has {why}", doubtful=True
-            )
-        else:
-            self.borings[boring.name] = sounded(self.project, boring, sounding, self.materials)
+        for push in pushes_of(sounding):
+            found = sounded(self.project, boring, push, self.materials)
+            if self.borings[boring.name].sounded:
+                self._add_push(found, sounding.source)
+            else:
+                self.borings[boring.name] = _under_log(boring, found)
+
+    def _add_push(self, push: Boring, source: str) -> None:
+        """As a hole of its own at the same place, so that the weakest is the one that speaks."""
+        name = next(one for k in count(2) if (one := f"{push.name} push {k}") not in self.borings)
+        self.borings[name], self.courses[name] = replace(push, name=name), self.courses[push.name]
+        self.reader.findings.warn(f"{source}: {push.name} has another push, which is read as {quoted(name)}.")
+
+
+def _under_log(logged: Boring, cone: Boring) -> Boring:
+    """A hole keeps its log, and takes from its sounding what lies deeper."""
+    end = max((one.bottom for one in logged.layers), default=0.0)
+    layers = (replace(one, top=max(one.top, end)) for one in cone.layers if one.bottom > end)
+    gaps = (one._replace(top=max(one.top, end)) for one in cone.gaps if one.bottom > end)
+    above = (one for one in logged.gaps if one.top < end)
+    return replace(cone, layers=(*logged.layers, *layers), gaps=(*above, *gaps))
 
 
 def read_borings(
@@ -256,13 +269,8 @@ def read_borings(
 
 
 def _upright(boring: Boring, course: list[Stretch]) -> Boring:
-    def vertical(depth: float) -> float:
-        lost, reached = 0.0, 0.0
-        for top, bottom, angle in sorted(one for one in course if 0 < abs(one.inclination) < 90):
-            top, reached = max(top, reached), max(bottom, reached)
-            lost += max(min(depth, bottom) - top, 0) * (1 - math.sin(math.radians(abs(angle))))
-        return round(depth - lost, 9) if math.isfinite(depth) else depth
-
+    boring = replace(boring, course=tuple(sorted(one for one in course if 0 < abs(one.inclination) < 90)))
+    vertical = boring.vertical
     return replace(
         boring,
         layers=tuple(

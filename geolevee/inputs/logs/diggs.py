@@ -132,6 +132,10 @@ class DiggsFile:
         by_hole: dict[str, list[_Stratum]] = defaultdict(list)
         for system, hole in self._with_holes("observation/LithologySystem"):
             by_hole[hole.name] += _strata(system, hole)
+            if math.isnan(sum(sum(places_in(one)) for one in system.iter("location"))):
+                self.reader.findings.caution(
+                    f"{self.name}: in {hole.name}, a layer whose depth is no number is left out."
+                )
         for name, strata in by_hole.items():
             kept: list[_Stratum] = []
             for one in sorted(strata, key=lambda one: (one.rank, one.top - one.bottom)):

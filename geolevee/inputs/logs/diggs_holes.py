@@ -100,7 +100,11 @@ def read_hole(
         course = places_in(element.find("centerLine"))
         drop = course[2] - course[-1] if len(course) >= 6 and not len(course) % 3 else math.nan
         height_metres = _height_unit(labels.split()[2:], drop, depth, vertical) or metres
-        share = drop * height_metres / depth if depth else math.nan
+        length = depth
+        if math.isnan(length) and drop > 0:
+            run = math.dist(course[:2], course[-3:-1]) * _plan_unit(horizontal or default_crs, height_metres)
+            length = math.hypot(run, drop * height_metres)
+        share = drop * height_metres / length if length else math.nan
         inclined = 0 < share < 1 - _AGREES and course[:2] != course[-3:-1]
         return Hole(
             name,
@@ -112,6 +116,14 @@ def read_hole(
             datum_in(vertical.name) if vertical else None,
             element,
         )
+
+
+def _plan_unit(crs: Any, otherwise: float) -> float:
+    """Metres in one. A degree is taken as one of latitude, which makes an inclined hole's layers thinner."""
+    if crs is None:
+        return otherwise
+    system = grids.parse_crs(crs)
+    return 111_200.0 if system.is_geographic else float(system.axis_info[0].unit_conversion_factor)
 
 
 def _systems(name: str) -> tuple[Any, Any]:

@@ -49,6 +49,8 @@ _NAMES = {
 _BY_NAME = {name: symbol for symbol, names in _NAMES.items() for name in names.split("|")}
 _SYMBOL = r"(?:[GS][WPMC]|[CMO][LH]|PT)"
 _SYMBOLS = rf"{_SYMBOL}(?: ?[-/] ?{_SYMBOL})?"
+_MINOR_PARTS = re.compile(r"\b(with|w/|some|trace|little|few|occasional|containing|interbedded)\b.*")
+_LETTERS = {"gravel": "G", "sand": "S", "silt": "MO", "clay": "CO", "peat": "P"}
 _NOTHING_RECOVERED = re.compile(
     r"\W*(no (core |sample )?recovery|n\.?/?r|no samples?|not (sampled|recovered|logged)|core loss|lost "
     r"core)\W*(\(.*)?",
@@ -61,21 +63,33 @@ def symbol_of(text: str) -> str | None:
 
     >>> [symbol_of(text) for text in ("sp/sm", "Stiff FAT CLAY (CH) w/ roots", "CL - brown", "Silty sand")]
     ['SP-SM', 'CH', 'CL', 'SM']
-    >>> [symbol_of(text) for text in ("SP-CL", "CLAY (CL) with SAND (SP)", "SILT and fine SAND")]
+    >>> [symbol_of(text) for text in ("SP - SM", "silty sand with gravel", "Sand with clay (SC)")]
+    ['SP-SM', 'SM', 'SC']
+    >>> [symbol_of(text) for text in ("SP-CL", "CLAY (CL) with SAND (SP)", "Sand with clay (CL) lenses")]
     [None, None, None]
     """
     found = re.findall(rf"^{_SYMBOLS}$|(?<=\(){_SYMBOLS}(?=\))", text.strip().upper())
-    found += re.findall(rf"^{_SYMBOLS}(?= ?[:,;] | - )", text.strip())
+    found += re.findall(rf"^{_SYMBOLS}(?= ?[:,;] | - (?!{_SYMBOL}$))", text.strip())
     symbols = {re.sub(" ?[-/] ?", "-", one) for one in found}
     if not symbols:
-        return _BY_NAME.get(" ".join(re.sub(r"\([\d.]+ ?(\"|in)\)|-", " ", text.lower()).split()))
+        name = " ".join(re.sub(r"\([\d.]+ ?(\"|in)\)|-", " ", text.lower()).split())
+        return _BY_NAME.get(name.removesuffix(" with gravel"))
     if len(symbols) > 1:
         return None
     parts = symbols.pop().split("-")
+    principal = re.findall(rf"\b({'|'.join(_LETTERS)})\b", _MINOR_PARTS.sub("", text.lower()))
+    if principal and not any(part[0] in _LETTERS[soil] for part in parts for soil in principal):
+        return None  # the symbol is that of a lens or a pocket
     if known := [one for one in ("-".join(parts), "-".join(parts[::-1])) if one in TYPICAL]:
         return known[0]
     alike = TYPICAL[parts[0]][0] == TYPICAL[parts[1]][0]  # a borderline soil, within one role
     return min(parts, key=lambda one: (TYPICAL[one][3], -(TYPICAL[one][2] or 0))) if alike else None
+
+
+def _agreed_symbol(logged: str, description: str) -> str | None:
+    """None where the two name soils of different roles: the word may be a stratum's code."""
+    symbols = [symbol for text in (logged, description) if (symbol := symbol_of(text))]
+    return symbols[0] if len({TYPICAL[symbol][0] for symbol in symbols}) == 1 else None
 
 
 class Materials:
@@ -130,15 +144,9 @@ class Materials:
             return name, self.own[name]
         if gaps and _NOTHING_RECOVERED.fullmatch(logged):
             return None
-        name = (
-            logged
-            if logged in _LIKE
-            else (symbol_of(logged) or symbol_of(description))
-            if self.uscs
-            else None
-        )
-        if name:
-            own = self._named(name, self.own)
+        symbol = _agreed_symbol(logged, description) if self.uscs else None
+        if name := logged if logged in _LIKE else symbol:
+            own = self._named(name, self.own) or self._named(_LIKE.get(name, name), self.own)
             return (own, self.own[own]) if own else (name, self._read(name, {}))
         self._unknown[logged] += 1
         self._first.setdefault(logged, (place, description))

@@ -8,11 +8,16 @@ import numpy as np
 import pandas as pd
 
 from geolevee.errors import listed
-from geolevee.inputs.logs.log_file import LogFile
+from geolevee.inputs.logs.log_file import Count, LogFile
 from geolevee.project.model import Gap, Gradation, Layer, Project
 
 _IN_SPOON = 1.0  # feet under a test's top: the middle of the drive that is counted
+_NULL_COUNT = 999
 _OVERLAP = 3.0  # percent by which a hydrometer's curve may stand over the sieves'
+
+
+def _counted(test: Count) -> bool:
+    return test.depth >= 0 and 0 <= test.blows < _NULL_COUNT
 
 
 def counts_in(project: Project, files: Sequence[LogFile], water_depth: float | None) -> pd.DataFrame:
@@ -20,13 +25,11 @@ def counts_in(project: Project, files: Sequence[LogFile], water_depth: float | N
     metres, borings, rows = project.units.metres, {boring.name: boring for boring in project.borings}, []
     for file in files:
         water, counts = file.water_depths(), file.counts()
-        if blank := [
-            f"{one.boring} at {one.depth / metres:g}" for one in counts if not one.depth + one.blows >= 0
-        ]:
+        if blank := [f"{one.boring} at {one.depth / metres:g}" for one in counts if not _counted(one)]:
             project.findings.warn(
                 f"{file.name}: these tests have no SPT count, and are left out: {listed(blank)}."
             )
-        counts = [one for one in counts if one.depth + one.blows >= 0]
+        counts = [one for one in counts if _counted(one)]
         if water_depth is None and (dry := [one.boring for one in counts if one.boring not in water]):
             project.findings.warn(
                 f"{file.name} gives no water level in {listed(dry)}, so SPT counts there are corrected as if "
@@ -34,6 +37,7 @@ def counts_in(project: Project, files: Sequence[LogFile], water_depth: float | N
             )
         for name, depth, blows in counts:
             boring, depth = borings.get(name), round(depth / metres, 9)
+            depth = boring.vertical(depth) if boring else depth
             log: list[Layer | Gap] = [*boring.layers, *boring.gaps] if boring else []
             here = [one for one in log if one.top <= depth + project.units.feet(_IN_SPOON) <= one.bottom]
             usual = math.inf if water_depth is None else water_depth
@@ -48,10 +52,11 @@ def counts_in(project: Project, files: Sequence[LogFile], water_depth: float | N
 
 def gradations_in(project: Project, files: Sequence[LogFile]) -> list[Gradation]:
     """A curve that passes more on a finer sieve comes with no sizes, to be named as unusable."""
-    found, seen = [], Counter[str]()
+    found, seen, borings = [], Counter[str](), {boring.name: boring for boring in project.borings}
     for curve in (curve for file in files for curve in file.gradations()):
         assert curve.taken_at
         boring, depth = curve.taken_at[0], round(curve.taken_at[1] / project.units.metres, 9)
+        depth = borings[boring].vertical(depth) if boring in borings else depth
         read = (curve.sizes > 0) & (curve.passing >= 0)
         sizes, first = np.unique(curve.sizes[read], return_index=True)
         given = curve.passing[read][first]

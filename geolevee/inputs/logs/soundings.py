@@ -26,7 +26,9 @@ READINGS = (
 )
 _MOST_TIP, _LEAST_PEAK = 150_000.0, 100.0  # kPa: no cone reads more, and no sounding stays under this
 _FRICTION_RATIOS = 0.001, 0.15  # between which a sounding's median lies
+_MOST_SLEEVE, _MOST_RATIO = 3_000.0, 0.3  # kPa, and a share of the tip: past these a reading is a null
 _MOST_READINGS = 20_000
+_RESTART = 1.0  # metres that a push may be drawn back and go on
 
 
 def soundings_in(table: Table) -> Iterator[Sounding]:
@@ -55,6 +57,21 @@ def soundings_in(table: Table) -> Iterator[Sounding]:
         yield Sounding(name, table.source, depths, tips, sleeves, pressures, own["water_depth"].min(), np.nan)
 
 
+def pushes_of(sounding: Sounding) -> list[Sounding]:
+    """Where the depths start again, another push begins."""
+    read = np.flatnonzero(sounding.depths >= 0)
+    if len(read) and (np.diff(sounding.depths[read]) <= 0).all():
+        read = read[::-1]
+    parts = np.split(read, np.flatnonzero(np.diff(sounding.depths[read]) < -_RESTART) + 1)
+    if len(parts) > 10 or any(len(np.unique(sounding.depths[part])) < 0.75 * len(part) for part in parts):
+        raise InputError(
+            f"{sounding.source}, {sounding.boring}: its depths repeat, or are out of order. List each push "
+            f"from the top down, under its own name."
+        )
+    channels = ("depths", "tip", "sleeve", "pore_pressure")
+    return [sounding._replace(**{name: getattr(sounding, name)[part] for name in channels}) for part in parts]
+
+
 def sounded(project: Project, boring: Boring, sounding: Sounding, materials: Materials) -> Boring:
     """With the layers of its soil behaviour types. With no water level it is flooded, which finds more sand."""
     assert project.boring_settings
@@ -70,8 +87,9 @@ def sounded(project: Project, boring: Boring, sounding: Sounding, materials: Mat
     )
     tip, sleeve = sounding.tip[order] + correction, sounding.sleeve[order]
     tip = np.where(tip < _MOST_TIP, tip, np.nan)
+    sound = np.where((sleeve < _MOST_SLEEVE) & (sleeve < _MOST_RATIO * tip), sleeve, np.nan)
     zones = cone.zones_of(
-        cone.behaviour_index(depths, tip, sleeve, float(np.nan_to_num(sounding.water_depth)))
+        cone.behaviour_index(depths, tip, sound, float(np.nan_to_num(sounding.water_depth)))
     )
     if why := _implausible(sounding.tip[order], sleeve):
         project.findings.caution(f"{place}: {why}, so it gives no layers. Check the units of qc and fs.")
