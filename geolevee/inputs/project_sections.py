@@ -7,6 +7,9 @@ from typing import Any
 from geolevee.conditions.fields import Field
 from geolevee.conditions.registry import UNCERTAIN
 from geolevee.errors import InputError
+from geolevee.inputs.field.performance import read_performance
+from geolevee.inputs.field.piezometers import read_piezometers
+from geolevee.inputs.field.pumping_tests import read_tests
 from geolevee.inputs.logs.borings import read_borings
 from geolevee.inputs.logs.materials import Materials
 from geolevee.inputs.logs.opening import files_of_borings, log_file
@@ -45,6 +48,9 @@ def _wells(reader: Reader, project: Project, document: Document) -> None:
     if wells.costs:
         with reader.findings.collect():
             project.well_costs = read_costs(reader, wells.costs)
+    project.evidence.wants_dates = "piezometers" in document or "performance" in document
+    if wells.tests:
+        project.evidence.tests = read_tests(reader, wells, wells.tests)
     if wells.existing:
         project.existing_wells = read_existing(reader, project, wells.existing)
     if wells.layout:
@@ -77,6 +83,16 @@ def _strata(reader: Reader, project: Project, document: Document) -> None:
     options = reader.settings(settings.StrataSettings, document["strata"], reader.at("strata"))
     materials = Materials(reader, document.get("materials", {}), _takes_typical(document))
     project.strata = read_strata(reader, project, options, materials)
+
+
+def _piezometers(reader: Reader, project: Project, document: Document) -> None:
+    options = reader.settings(settings.PiezometerSettings, document["piezometers"], reader.at("piezometers"))
+    read_piezometers(reader, project, options)
+
+
+def _performance(reader: Reader, project: Project, document: Document) -> None:
+    options = reader.settings(settings.PerformanceSettings, document["performance"], reader.at("performance"))
+    project.evidence.observations = read_performance(reader, project, options)
 
 
 def _filter(reader: Reader, project: Project, document: Document) -> None:
@@ -177,6 +193,8 @@ READERS: dict[str, Callable[[Reader, Project, Document], None]] = {
     "wells": _wells,
     "borings": _borings,
     "strata": _strata,
+    "piezometers": _piezometers,
+    "performance": _performance,
     "filter": _filter,
     "uncertainty": _uncertainty,
     "soils": _soils,

@@ -18,6 +18,7 @@ from geolevee.inputs.tables.wells import wells_schema, wells_table
 from geolevee.project.account import Account
 from geolevee.project.model import GivenLayout, Project
 from geolevee.seepage.consistency import check_consistency
+from geolevee.wells.pumping_tests import apply_tests, as_tested
 
 
 def load_project(location: str | PathLike[str], changes: Mapping[str, Any] | None = None) -> Project:
@@ -26,6 +27,8 @@ def load_project(location: str | PathLike[str], changes: Mapping[str, Any] | Non
         if project.has_line:
             check_consistency(project)
         project.findings.raise_errors()
+        if project.evidence.tests:
+            apply_tests(project)
         if project.layerings or project.borings:
             fit_layer_heads(project)
     except InputError as error:
@@ -59,7 +62,7 @@ def layout_in_file(project: Project, name: str) -> GivenLayout:
         layout = layout_of(wells_table(reader, project, name), project, saved=False)
     project.findings.raise_errors()
     reader.ledger.close(project.vertical_datum)
-    return layout
+    return replace(layout, wells=as_tested(project, layout.wells))
 
 
 def layout_in_text(project: Project, name: str, text: str) -> GivenLayout:
@@ -71,4 +74,4 @@ def layout_in_text(project: Project, name: str, text: str) -> GivenLayout:
         layout = layout_of(table, project, saved=True)
     project.findings.raise_errors()
     ledger.close(project.vertical_datum)
-    return layout
+    return replace(layout, wells=as_tested(project, layout.wells))

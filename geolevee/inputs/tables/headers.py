@@ -91,6 +91,7 @@ class Schema:
                 self._loose_names |= dict.fromkeys(_keys(spelling, vocabulary.ABBREVIATIONS), field.name)
         self._renamed = {_keys(header)[0]: name for name, header in self.renames.items()}
         self.cases = cases
+        self.unnamed_first: str | None = None  # what a first column with no header is, if no other is
         self._cases = {case: _case_pattern(case) for case in sorted(cases, key=len, reverse=True)}
         self._matched: dict[tuple[str, bool], Header] = {}
 

@@ -30,6 +30,10 @@ def layout_of(table: Table, project: Project, saved: bool) -> GivenLayout:
     wells, unstated, differing, namesakes = [], [], [], []
     for well in given:
         record = on_record.get(well.name) or _standing_at(project, well)
+        if record and any(
+            test.well == record.name for test in project.evidence.tests
+        ):  # a saved figure goes out of date
+            well = replace(well, stated_efficiency=record.stated_efficiency)
         if record and record.existing and well.state == NEW and _apart(project, well, record):
             namesakes.append(well.name)
         elif record and record.existing:
@@ -57,7 +61,7 @@ def layout_of(table: Table, project: Project, saved: bool) -> GivenLayout:
     names = {well.name for well in wells}
     if missing := listed(name for name, well in on_record.items() if name not in names and well.efficiency):
         table.findings.caution(f"{missing} of {existing}: not in {table.source}, so given no credit.")
-    warn_of_defaults(table, wells, project.require_wells().efficiency)
+    warn_of_defaults(table, wells, project)
     return GivenLayout(table.source, sorted(wells, key=lambda well: well.measure), unstated)
 
 

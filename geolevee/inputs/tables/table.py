@@ -53,6 +53,12 @@ class Table:
         ledger.tables.append(self)
         ledger.unused(self.source, "titles", map(quoted, cells.titles), "they stand above the headers")
         matches = [schema.match(header, shortened=cells.shapes is not None) for header in cells.headers]
+        if (
+            schema.unnamed_first
+            and not cells.headers[0]
+            and all(one.name not in ("time", "date") for one in matches)
+        ):
+            matches[0] = Header(schema.unnamed_first)
         columns = list(cells.columns)
         if cells.shapes is None:
             columns = self._without_remarks(columns, matches)

@@ -12,6 +12,8 @@ import pandas as pd
 from geolevee.arrays import Bools, Floats, Texts, first_given
 from geolevee.conditions.fields import Field
 from geolevee.errors import listed, quoted
+from geolevee.inputs.field.pumping_tests import TEST_COLUMNS
+from geolevee.inputs.field.times import times_of
 from geolevee.inputs.reader import Reader
 from geolevee.inputs.tables.headers import Schema, bare, words_of
 from geolevee.inputs.tables.positions import POSITION, Positions, positions, require_position
@@ -68,6 +70,7 @@ WELL_COLUMNS = (
     Field("pinned", "flag", typed=("pin", "locked")),
     Field("reason", "text"),
 )
+_INSTALLED = Field("installed", "other", aliases=("installation_date", "date_installed", "year_installed"))
 # What a schedule says of its wells, and is worked out afresh when it is read back.
 _RESULTS = (
     "spacing", "flow", "plan view flow", "cost", "run", "pervious screen length", "entrance velocity",
@@ -79,7 +82,11 @@ _WIDEST_SCREEN, _NOTICED_MOVE = 3.0, 1.0  # feet
 
 def wells_schema(reader: Reader, project: Project) -> Schema:
     settings = project.require_wells()
-    return Schema(WELL_COLUMNS, reader.renames(settings.columns, WELL_COLUMNS, "[wells]"), settings.ignore)
+    return Schema(
+        WELL_COLUMNS,
+        reader.renames(settings.columns, (*WELL_COLUMNS, *TEST_COLUMNS), "[wells]"),
+        settings.ignore,
+    )
 
 
 def wells_table(reader: Reader, project: Project, name: str) -> Table:
@@ -89,7 +96,10 @@ def wells_table(reader: Reader, project: Project, name: str) -> Table:
 
 def read_existing(reader: Reader, project: Project, name: str) -> list[Well]:
     """A well that this file calls new is built where it says, so it is pinned."""
-    table = wells_table(reader, project, name)
+    settings = project.require_wells()
+    table = reader.table(
+        name, (*WELL_COLUMNS, _INSTALLED), wells_schema(reader, project).renames, settings.ignore
+    )
     wells = [
         replace(
             well,
@@ -101,7 +111,13 @@ def read_existing(reader: Reader, project: Project, name: str) -> list[Well]:
         )
         for number, well in enumerate(wells_of(table, project), 1)
     ]
-    warn_of_defaults(table, wells, project.require_wells().efficiency)
+    if project.evidence.wants_dates:
+        dates = times_of(table, "installed", settings.date_order).days
+        project.evidence.installed = {
+            well.name: date for well, date in zip(wells, dates.tolist(), strict=True)
+        }
+    table.excused["installed"] = "it matters only to piezometers and past floods"
+    warn_of_defaults(table, wells, project)
     return wells
 
 
@@ -254,7 +270,7 @@ def _diameters(table: Table) -> Floats:
     return diameters
 
 
-def warn_of_defaults(table: Table, wells: Sequence[Well], efficiency: float) -> None:
+def warn_of_defaults(table: Table, wells: Sequence[Well], project: Project) -> None:
     """The verdict has its own cautions for these."""
 
     def names(holds: Iterable[object]) -> str:
@@ -269,8 +285,11 @@ def warn_of_defaults(table: Table, wells: Sequence[Well], efficiency: float) -> 
         table.findings.warn(
             f"{table.source}: with no depth, these wells are taken to penetrate fully: {unknown}."
         )
-    if efficiency == 1 and (
-        unknown := names(well.existing and math.isnan(well.efficiency) for well in wells)
+    tested = {test.well for test in project.evidence.tests}
+    if project.require_wells().efficiency == 1 and (
+        unknown := names(
+            well.existing and math.isnan(well.efficiency) and well.name not in tested for well in wells
+        )
     ):
         table.findings.warn(
             f"{table.source}: with no efficiency, these wells are taken to be clean: {unknown}."

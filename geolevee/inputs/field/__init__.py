@@ -1,0 +1,1 @@
+"""Evidence from the field: piezometers, pumping tests and past floods."""
