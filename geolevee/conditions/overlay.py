@@ -125,6 +125,17 @@ class Conditions:
         higher.rise = rise
         return higher
 
+    def overruled(self, rows: Sequence[tuple[str, float, float, float]]) -> "Conditions":
+        """With each condition, start, end and value of these ordered rows in place of all else."""
+        changed = copy.copy(self)
+        changed.changes, changed._recent = dict(self.changes), {}
+        changed.__dict__.pop("segments", None)
+        for name in dict.fromkeys(row[0] for row in rows):
+            starts, ends, values = np.array([row[1:] for row in rows if row[0] == name]).T
+            no_row = np.full(len(starts), -1)
+            changed.changes[name, None] = Track(starts, ends, values, values, no_row, no_row, no_row)
+        return changed
+
     @property
     def label_names(self) -> list[str]:
         """The labels, then the other columns that the tables carry."""
@@ -136,6 +147,7 @@ class Conditions:
             self.stationing,
             [*self._tracks.values(), *self.from_borings.values(), *self.from_plan.values()],
         )
+        tracks += [change for change in self.changes.values() if isinstance(change, Track)]
         edges = {id(edge): edge for track in tracks for edge in (track.starts, track.ends)}
         edges |= {id(edge): edge for gap in self.withheld for edge in (gap.starts, gap.ends)}
         breaks = np.concatenate([[line.start, line.end], line.equation_measures, *edges.values()])
@@ -173,9 +185,16 @@ class Conditions:
 
     def over_borings(self, name: str, case: str, measures: Floats) -> Bools:
         """Where something that outranks the logs gives this condition, in any of its ways."""
+        return self._best_rank(name, case, measures) > _BORINGS
+
+    def from_tables_or_case(self, name: str, case: str, measures: Floats) -> Bools:
+        return self._best_rank(name, case, measures) >= _ROWS
+
+    def _best_rank(self, name: str, case: str, measures: Floats) -> Floats:
         ranks = self._resolve(case, measures, None)[1]
-        best = reduce(np.maximum, (ranks[way] for way in ways_of_giving(name)))
-        return np.broadcast_to(best > _BORINGS, len(measures))
+        return np.broadcast_to(
+            reduce(np.maximum, (ranks[way] for way in ways_of_giving(name))), len(measures)
+        )
 
     def labels(self, name: str, case: str, measures: Floats) -> Texts:
         """All the labels that hold at each measure, joined; None where there is none."""
