@@ -13,7 +13,7 @@ import pandas as pd
 
 from geolevee.arrays import Floats
 from geolevee.conditions.fields import Field
-from geolevee.errors import InputError, located, quoted
+from geolevee.errors import InputError, located, quoted, suggest
 from geolevee.ground.exploration import exploration_gaps, logs_table
 from geolevee.ground.levee_in_terrain import FIGURES, picks_at
 from geolevee.inputs.project_file import read_project
@@ -33,6 +33,7 @@ from geolevee.units import Units
 from geolevee.wells.filter_pack import design_filter
 
 if TYPE_CHECKING:
+    from geolevee.calibration.fit import Fit
     from geolevee.editor.session import Session
     from geolevee.study.package import Package
 
@@ -42,6 +43,7 @@ FilePath = str | PathLike[str]
 Wells = (
     FilePath | Sequence[Station] | None
 )  # a file, or stations (none for no wells); by default, the project's
+_FIELD_TABLES = {"piezometers": "projections", "sections": "lengths", "performance": "past_floods"}
 _DEPTH = Field("depth", "length", least=0, above_least=True, most=2000)
 _EFFICIENCY = Field("efficiency", "number", least=0, most=1)
 _REFINE = Field("refine", "number", least=0.5, most=8)
@@ -202,6 +204,67 @@ class Levee:
 
             write_flow_nets(project, results, Path(plot), f"{layout_title(study)}.")
         return table_of(results, layers)
+
+    def calibrate(
+        self,
+        case: str | None = None,
+        show: str = "piezometers",
+        plot: FilePath | None = None,
+        wells: Wells = None,
+    ) -> pd.DataFrame:
+        """The model beside the field: each piezometer's projected head; x1 and x3 by ``sections``; or
+        the ``performance`` in past floods.
+        """
+        project, field = self._project, self._study(wells).field
+        project.require_line()
+        if show not in _FIELD_TABLES:
+            raise InputError(f"there is no table {quoted(show)}. {suggest(show, _FIELD_TABLES)}")
+        table = getattr(field, _FIELD_TABLES[show])
+        if table is None and show == "performance":
+            raise project.lacks("[performance]", "Add it, with `file`.")
+        if table is None:
+            raise project.lacks(
+                "[piezometers]", "Add it, with `locations` and `readings`; or use --show performance."
+            )
+        if plot:
+            from geolevee.outputs.deliverables import write_records
+
+            write_records(project, field, Path(plot))
+        return self._of_case(table, case).copy() if show == "piezometers" else table.copy()
+
+    def fit(
+        self, conditions: Sequence[str] = (), ranges: Sequence[str] = (), output: FilePath | None = None
+    ) -> "Fit":
+        """Conditions fitted to the piezometers: a ``table`` for ``output``, and their ``uncertainty``.
+
+        The project is not changed.
+        """
+        from geolevee.calibration.fit import fit_conditions
+
+        project, records = self._project, self._study().field.records
+        if not records:
+            raise project.lacks("[piezometers]", "Add it, with `locations` and `readings`.")
+        spans = [
+            self._option(one, Field("range", "range"))
+            for one in ([ranges] if isinstance(ranges, str) else ranges)
+        ]
+        found = fit_conditions(
+            project, records, [conditions] if isinstance(conditions, str) else conditions, spans
+        )
+        if output:
+            from geolevee.outputs.deliverables import write_table
+
+            write_table(project, found.table, Path(output))
+        return found
+
+    def welltests(self, ranking: bool = False) -> pd.DataFrame:
+        """Each pumping test; or the ``ranking`` of the existing wells by what cleaning each would win back."""
+        field = self._study().field
+        if field.tests is None:
+            raise self._project.lacks(
+                "pumping tests", "Add `tests` to [wells]: `well`, `date`, `flow` and `drawdown`."
+            )
+        return (field.ranking if ranking and field.ranking is not None else field.tests).copy()
 
     def gaps(self) -> pd.DataFrame:
         """Stretches far from any boring."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import geolevee
-from geolevee.cli import companions, console, options, seepage, wells
+from geolevee.cli import companions, console, field, options, seepage, wells
 from geolevee.errors import OUT_OF_MEMORY, is_out_of_memory
 from geolevee.scaffold import start_project
 
@@ -116,7 +116,7 @@ def compare(a: str, b: str | None, changes: dict[str, str], wells: str | None, s
     click.echo("\n" * (form == "table") + "\n".join(notes), err=form != "table")
 
 
-for _command in (*seepage.COMMANDS, *wells.COMMANDS, *companions.COMMANDS):
+for _command in (*seepage.COMMANDS, *wells.COMMANDS, *field.COMMANDS, *companions.COMMANDS):
     main.add_command(_command)
 
 

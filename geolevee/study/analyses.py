@@ -23,6 +23,7 @@ from geolevee.seepage.berms import size_berms
 from geolevee.seepage.boring_uplift import boring_uplift
 from geolevee.seepage.evaluation import evaluate
 from geolevee.seepage.rating import FAILS
+from geolevee.study.field import Field
 from geolevee.study.holding import held_to_sections
 from geolevee.study.sections import Cutter, Place, SectionResult
 from geolevee.wells.spacing import candidate_depths, spacings
@@ -138,6 +139,10 @@ class Study:
     @cached_property
     def check_without_wells(self) -> Check:
         return check_if_possible(self.project, [], self.project.cases)
+
+    @cached_property
+    def field(self) -> Field:
+        return Field(self.project, self.given.wells if self.given else [], lambda: self.wells)
 
     @cached_property
     def cutter(self) -> Cutter:

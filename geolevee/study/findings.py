@@ -44,8 +44,10 @@ def findings(package: Package) -> list[Finding]:
         *_wells(package),
         *_plan_view(package),
         *_sections(package),
+        *_sands_set_aside(package),
         *_walls(package),
         *_borings(package),
+        *map(Finding._make, package.study.field.findings() if package.whole else ()),
         *_others(package),
         *_unrun(package),
     ]
@@ -235,6 +237,26 @@ def _sections(package: Package) -> Iterator[Finding]:
         f"{how}, {found}; worst at {worst['station']}, under the {worst['layer']} ({figures}, "
         f"{worst['case']}).",
     )
+
+
+def _sands_set_aside(package: Package) -> Iterator[Finding]:
+    """With no aquifer there is no model at all, so a seam or a deeper sand there goes unjudged."""
+    project, segments = package.project, package.project.conditions.segments
+    for case in project.design_cases if project.has_levee and project.layerings else ():
+        section = Section.at(project, case.name, segments.starts, segments.starts)
+        none = np.broadcast_to(
+            (section.aquifer_thickness == 0) & ~np.isnan(section.values["layering"]), len(segments)
+        )
+        if found := [
+            k for k in np.flatnonzero(none) if any(one.pervious for one in section.take(k).column.strata)
+        ]:
+            spans = project.stationing.spans(segments.starts[found], segments.ends[found])
+            text = (
+                f"At {spans} the conditions say that there is no aquifer, but the layers show another sand. "
+                f"Mend one of them."
+            )
+            yield Finding("Layers", NO_DATA, text)
+            return
 
 
 def _walls(package: Package) -> Iterator[Finding]:

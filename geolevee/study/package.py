@@ -32,7 +32,7 @@ class Package:
 
     study: Study
     unrun: dict[str, str] | None = None  # where given, takes each analysis that cannot run, with the reason
-    cuts_sections: bool = True  # False for a first look, which cannot be a pass
+    whole: bool = True  # False for a first look, without sections or the field, which cannot be a pass
 
     def __post_init__(self) -> None:
         project = self.project
@@ -121,7 +121,7 @@ class Package:
 
     @cached_property
     def section_table(self) -> pd.DataFrame | None:
-        return table_of(self.study.sections) if self.cuts_sections and self.study.sections else None
+        return table_of(self.study.sections) if self.whole and self.study.sections else None
 
     @property
     def section_layers(self) -> pd.DataFrame | None:

@@ -19,4 +19,5 @@ def cautions(package: Package) -> Iterator[str]:
         yield from methods.of_methods(package)
         yield from wells.of_wells(package)
         yield from wells.of_margin(package)
+    yield from package.study.field.cautions() if package.whole else ()
     yield from methods.of_companions(package)

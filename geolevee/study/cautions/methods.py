@@ -15,6 +15,9 @@ def of_assumed(package: Package) -> Iterator[str]:
     soils = listed(name for name, soil in project.soils.items() if soil.assumed)
     marked = [f"the strengths of {soils}"] if soils else []
     marked += ["the filter's curves"] * bool(project.filter and project.filter.assumed)
+    marked += ["the piezometers' readings"] * bool(
+        project.evidence.settings and project.evidence.settings.assumed
+    )
     if typical := [name for name, material in project.materials.items() if material.assumed]:
         marked.append(f"the roles and figures of {listed(typical, 12)}")
     noted = [row[:2] for row in project.conditions.label_rows("note") if "assum" in row[2].lower()]
