@@ -11,7 +11,7 @@ from geolevee.conditions.registry import CONDITIONS
 from geolevee.units import Units
 
 # Unit, decimals, columns. A unit is an attribute of Units, or is shown as it stands.
-_SHOWN = [
+_SHOWN: list[tuple[str, int | None, str]] = [
     ("length", 0, "drilling length length_failing_without_wells"),
     ("length", 1, "x1 x3 offset depth well_depth screen_length spacing width thickness outlet_elevation"),
     ("length", 2, "radius screen_diameter"),
@@ -28,6 +28,15 @@ _SHOWN = [
     ("length", 1, "seepage_height"),
     ("", 2, "theory_fs fs_without_wells"),
     ("", 3, "mesh_change"),
+    ("length", 2, "projected_head_elevation low_head_elevation high_head_elevation model_head_elevation"),
+    ("length", 2, "highest_stage drawdown"),
+    ("length", 0, "x1_low x1_high x3_low x3_high model_x1 model_x3"),
+    ("days", 2, "lag"),
+    ("", 2, "response extrapolation model_fs restored_fs fs_gain modelled_efficiency"),
+    ("a year", 3, "trend"),
+    ("{flow}/{length}", 2, "specific_capacity"),
+    ("{length} per {flow}", None, "linear_loss"),
+    ("{length} per {flow} squared", None, "quadratic_loss"),
     ("flow", 1, "flow total_flow plan_view_flow nearest_well_flow from_river to_wells to_landside"),
     ("stress", 0, "overburden undrained_strength ultimate allowable pressure"),
     ("force", 0, "skin_drained tip_drained skin_undrained tip_undrained"),

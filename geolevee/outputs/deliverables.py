@@ -16,6 +16,7 @@ from geolevee.outputs.figures import canvas
 from geolevee.outputs.figures.flow_nets import MOST_ON_SHEET, draw_flow_nets, worst_of
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import draw_profile
+from geolevee.outputs.figures.records import RECORDS_ON_SHEET, draw_records, most_telling
 from geolevee.outputs.figures.sections import draw_sections, for_one_sheet
 from geolevee.outputs.gis import exchange, raster
 from geolevee.outputs.gis.geopackage import write_geopackage
@@ -26,6 +27,7 @@ from geolevee.outputs.web.page import write_map
 from geolevee.outputs.writing import Writer, refuse_unwritable, write_all
 from geolevee.project.model import Project
 from geolevee.study.analyses import Study
+from geolevee.study.field import Field
 from geolevee.study.package import Package
 from geolevee.study.sections import SectionResult
 from geolevee.study.verdict import stamp_of, verdict_of
@@ -103,6 +105,23 @@ def write_flow_nets(project: Project, results: list[SectionResult], path: Path, 
             f" The worst {len(shown)} of {len(results)} sections; name a station and a case for any other."
         )
     return write_figure(project, path, partial(draw_flow_nets, project, shown), about)
+
+
+def write_records(project: Project, field: Field, path: Path) -> Path:
+    drawn = [one for one in field.records if one.response]
+    if not drawn:
+        raise InputError("there is no record to draw: no piezometer has readings enough.")
+    shown = most_telling(field, RECORDS_ON_SHEET)
+    about = f"The {len(shown)} of {len(drawn)} records that are nearest to failing." * (
+        len(shown) < len(drawn)
+    )
+    return write_figure(project, path, partial(draw_records, field, shown), about)
+
+
+def write_table(project: Project, table: pd.DataFrame, path: Path) -> Path:
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"{path.name}: the table is written as .csv. Change the extension.")
+    return _write_one(project, path, partial(table.to_csv, index=False, encoding="utf-8-sig"))
 
 
 def export_map(package: Package, path: Path, span: Span = None) -> Path:

@@ -22,6 +22,7 @@ GROUND = {
 }
 BANDS = ("#E4EFF7", "#C3DDEE", "#93C2E0", "#F6E7A1", "#F2A25C", "#D55E00", "#7A1F00")  # of FS, the worst last
 WELLS = {"new": "#F0E442", "existing": "#44AA99", "abandoned": "#666666"}
+SEEN, PIEZOMETER = {"boil": "#D55E00", "seepage": "#56B4E9", "none": "#FFFFFF"}, "#AA4499"
 WATER, INK, CONTOUR, NO_DRILL = "#0072B2", "#222222", "#5B6FA8", "#882255"
 
 

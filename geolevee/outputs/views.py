@@ -51,6 +51,17 @@ _VIEWS = {
     ),
     "section layers": "case station layer depth beneath exit_distance head gradient fs status",
     "borings": "boring station offset top_depth bottom_depth material role read_as assumed",
+    "calibrate piezometers": (
+        "piezometer case station offset response lag projected_head_elevation low_head_elevation "
+        "high_head_elevation model_head_elevation fs extrapolation status reason"
+    ),
+    "calibrate sections": "station piezometers x1 x1_low x1_high model_x1 x3 x3_low x3_high model_x3 reason",
+    "calibrate performance": "station offset date water_elevation observation model_fs status reason",
+    "welltests tests": (
+        "well date steps flow drawdown specific_capacity linear_loss quadratic_loss efficiency against "
+        "modelled_efficiency trend"
+    ),
+    "welltests ranking": "rank well station efficiency fs restored_fs fs_gain",
     "gaps": f"{_SPAN} length",
     "reliability": f"case {_SPAN} status fs bound probability standard_error beta taylor_beta critical_stage",
     "reliability with wells": f"case {_SPAN} "
@@ -143,6 +154,8 @@ def worst_rows(table: pd.DataFrame, most: int, by: str, rising: bool = True) -> 
     rank = status.map({"fails": 0, "no data": 1}).fillna(2).to_numpy(dtype=float)
     table = table.iloc[np.lexsort((table[by].to_numpy(dtype=float) * (1 if rising else -1), rank))]
     place = next(
-        name for name in ("well", "boring", "landward_station", "from_station", "station") if name in table
+        name
+        for name in ("well", "boring", "piezometer", "landward_station", "from_station", "station")
+        if name in table
     )
     return table[~table[place].duplicated() | table[place].isna()].iloc[:most]

@@ -36,6 +36,7 @@ _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "geolevee",
     "hatch.linewidth": 0.5,
+    "date.converter": "concise",
 }
 
 

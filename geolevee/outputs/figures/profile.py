@@ -16,6 +16,7 @@ from geolevee.outputs.columns import one_line
 from geolevee.outputs.figures.canvas import legend_below, sheet, spread_out, station_axis
 from geolevee.outputs.figures.logs import layer_colours
 from geolevee.outputs.gis.backdrop import unit_ranges
+from geolevee.project.evidence import NOTHING
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
 from geolevee.study.package import Package
@@ -63,6 +64,7 @@ def draw_profile(package: Package, span: tuple[float, float] | None = None) -> F
         if low < end and high > start:
             top.axvspan(low, high, color=palette.NO_DRILL, alpha=0.15, linewidth=0, label="no-drill range")
     _boring_safety_factors(bottom, package)
+    _evidence(top, bottom, package, start, end)
     colours = palette.cycled(palette.UNITS, list(unit_ranges(project)["geomorphic_unit"]))
     for axes in lanes:
         for lane, name in enumerate(names):
@@ -387,3 +389,30 @@ def _boring_safety_factors(axes: Any, package: Package) -> None:
                 linestyle=":",
                 label=f"criterion, {case.name}",
             )
+
+
+def _evidence(top: Any, bottom: Any, package: Package, start: float, end: float) -> None:
+    """What was seen, at the river's stage of the time and at the model's FS then; and the projected heads."""
+    field = package.study.field
+    if (seen := field.past_floods) is not None:
+        seen = seen[seen["measure"].between(start, end)]
+        for kind, rows in seen.groupby("kind"):
+            look = {
+                "color": palette.SEEN[kind],
+                "markeredgecolor": palette.INK,
+                "markeredgewidth": 0.5,
+                "markersize": 7,
+                "zorder": 4,
+            }
+            label = f"{'nothing' if kind == NOTHING else kind} seen: stage, and the model's FS then"
+            top.plot(rows["measure"], rows["water_elevation"], "*", label=label, **look)
+            bottom.plot(rows["measure"], rows["model_fs"].clip(upper=_GREATEST_FS_SHOWN), "*", **look)
+    if (rows := field.projections) is not None:
+        rows = rows[(rows["case"] == package.cases[0].name) & rows["measure"].between(start, end)].dropna(
+            subset="fs"
+        )
+        if len(rows):
+            look = {"color": palette.PIEZOMETER, "markersize": 4, "zorder": 4}
+            label = "piezometer: projected head and its FS, as the levee stood"
+            top.plot(rows["measure"], rows["projected_head_elevation"], "D", label=label, **look)
+            bottom.plot(rows["measure"], rows["fs"].clip(upper=_GREATEST_FS_SHOWN), "D", **look)

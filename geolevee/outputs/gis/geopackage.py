@@ -33,6 +33,8 @@ _LAYERS = {
     "toe": "LineString",
     "stations": "Point",
     "borings": "Point",
+    "piezometers": "Point",
+    "past_floods": "Point",
     "wells": "Point",
     "worst_points": "Point",
 }
@@ -128,6 +130,8 @@ def _style(layers: Layers, name: str, kind: str) -> dict[str, Any]:
         "toe": {"by": f"""if("case" = '{case}', "status", NULL)""", "colours": palette.STATUS, "size": 0.8},
         "stations": {"size": 1, "label": "station"},
         "borings": {"size": 2.6, "shape": "square", "colour": "#FFFFFF", "label": "boring"},
+        "piezometers": {"size": 2.8, "shape": "diamond", "colour": palette.PIEZOMETER, "label": "piezometer"},
+        "past_floods": {"by": "kind", "colours": palette.SEEN, "size": 4, "shape": "star"},
         "wells": {
             "by": "state",
             "colours": palette.WELLS,

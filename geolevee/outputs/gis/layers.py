@@ -1,5 +1,6 @@
 """A package as GIS layers in the working system. Every geographic output is drawn from these."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import geopandas as gpd
@@ -10,6 +11,7 @@ import shapely
 from geolevee.outputs.gis.backdrop import Backdrop, as_lines, as_points, ranges
 from geolevee.planview.judging import worst_by
 from geolevee.planview.patches import MARGINS, Patch, WorstPoint, bands, failing_patches, worst_point
+from geolevee.project.evidence import Observation, Piezometer
 from geolevee.seepage.rating import FAILS, MEETS, ROUNDING
 from geolevee.seepage.section import Section
 from geolevee.study.package import Package
@@ -62,6 +64,11 @@ class Layers(Backdrop):
     def wells(self) -> gpd.GeoDataFrame:
         table = self.package.wells
         table = pd.DataFrame(columns=list(_EMPTY_WELLS)).astype(_EMPTY_WELLS) if table is None else table
+        if (tests := self.package.study.field.tests) is not None and len(table):
+            latest = tests[tests["latest"]].rename(columns={"date": "test_date"})
+            table = table.merge(
+                latest[["well", "test_date", "specific_capacity", "trend"]], on="well", how="left"
+            )
         return as_points(
             self.project,
             table.assign(
@@ -83,6 +90,24 @@ class Layers(Backdrop):
             )
             table = table.merge(worst[["boring", "case", "fs", "status"]], on="boring", how="left")
         return table
+
+    def _placed(
+        self, table: pd.DataFrame | None, places: Sequence[Piezometer | Observation]
+    ) -> gpd.GeoDataFrame:
+        points = np.array([one.point for one in places], dtype=complex)
+        table = pd.DataFrame(columns=["piezometer", "kind", "measure"]) if table is None else table
+        return as_points(self.project, table.assign(x=points.real, y=points.imag)[np.isfinite(points)])
+
+    @cached_property
+    def piezometers(self) -> gpd.GeoDataFrame:
+        """Each with its projection to the governing case."""
+        table = self.package.study.field.projections
+        table = None if table is None else table[table["case"] == self.package.cases[0].name]
+        return self._placed(table, self.project.evidence.piezometers)
+
+    @cached_property
+    def past_floods(self) -> gpd.GeoDataFrame:
+        return self._placed(self.package.study.field.past_floods, self.project.evidence.observations)
 
     @cached_property
     def head_contours(self) -> gpd.GeoDataFrame:

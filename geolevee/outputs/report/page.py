@@ -15,6 +15,7 @@ from geolevee.outputs.figures.flow_nets import draw_flow_nets, worst_of
 from geolevee.outputs.figures.logs import LOGS_ON_SHEET, draw_logs
 from geolevee.outputs.figures.plan import draw_plan
 from geolevee.outputs.figures.profile import detail_ranges, draw_profile
+from geolevee.outputs.figures.records import draw_efficiencies, draw_records, most_telling
 from geolevee.outputs.figures.sections import draw_sections, for_one_sheet
 from geolevee.outputs.figures.well_detail import MOST_KINDS, draw_well_details, kinds_of_well
 from geolevee.outputs.gis.layers import Layers
@@ -27,7 +28,7 @@ from geolevee.study.verdict import verdict_of
 from geolevee.version import __version__
 
 _MOST_DETAIL_SHEETS = 6
-_MOST_FLOW_NETS = 2
+_MOST_FLOW_NETS, _MOST_RECORDS = 2, 9
 _MOST_LOGS_DRAWN = 10 * LOGS_ON_SHEET
 _PLAN_HEIGHT = 4.2  # inches, which leaves the rest of a page for the profile
 
@@ -65,6 +66,8 @@ def _pictures(package: Package, layers: Layers | None) -> dict[str, list[str]]:
     logs = [
         logged[k : k + LOGS_ON_SHEET] for k in range(0, min(len(logged), _MOST_LOGS_DRAWN), LOGS_ON_SHEET)
     ]
+    field = study.field
+    records = most_telling(field, _MOST_RECORDS) if field.records else []
     spaced = study.designs_wells and study.spacings["spacing"].notna().any()
     drawings: dict[str, list[Any]] = {
         "plans": [partial(draw_plan, layers, span, _PLAN_HEIGHT) for span in spans if layers],
@@ -76,6 +79,10 @@ def _pictures(package: Package, layers: Layers | None) -> dict[str, list[str]]:
         "flow_nets": [
             partial(draw_flow_nets, project, [one]) for one in worst_of(study.sections, _MOST_FLOW_NETS)
         ],
+        "records": [partial(draw_records, field, records[k : k + 3]) for k in range(0, len(records), 3)],
+        "efficiencies": [partial(draw_efficiencies, field.tests)]
+        if field.tests is not None and not field.tests["latest"].all()
+        else [],
         "details": [partial(draw_well_details, package)] if kinds_of_well(package) else [],
         "spacing": [partial(charts.draw_spacing, study)] if spaced else [],
         "fragility": [partial(charts.draw_fragility, package.cases[0].name, project, risk)]

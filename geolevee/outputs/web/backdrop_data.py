@@ -173,6 +173,8 @@ def backdrop_data(layers: Backdrop) -> dict[str, Any]:
         ],
         "colours": palette.STATUS
         | palette.WELLS
+        | palette.SEEN
+        | {"piezometer": palette.PIEZOMETER}
         | {"ink": palette.INK, "contour": palette.CONTOUR, "noDrill": palette.NO_DRILL},
         "extent": [corners.min(axis=0)[::-1].round(7).tolist(), corners.max(axis=0)[::-1].round(7).tolist()],
     }

@@ -33,7 +33,12 @@ function svg(tag, attributes = {}, ...children) {
 /** Each kind has its own shape as well as its colour. */
 function symbol(kind, colours) {
   const outlined = { stroke: colours.ink, "stroke-width": 1.2, fill: colours[kind] || "white" };
+  const star = () => svg("path", { d: "M0-8 2.1-2.9 7.6-2.5 3.4 1.1 4.7 6.5 0 3.6-4.7 6.5-3.4 1.1-7.6-2.5-2.1-2.9Z", ...outlined });
   const shape = {
+    boil: star,
+    seepage: star,
+    none: star,
+    piezometer: () => svg("path", { d: "M0-6 5 0 0 6-5 0Z", ...outlined }),
     new: () => svg("circle", { r: 5.5, ...outlined }),
     existing: () => svg("path", { d: "M0-7.5 6.8 4.5H-6.8Z", ...outlined }),
     abandoned: () => svg("path", { d: "M-5-5 5 5M-5 5 5-5", stroke: colours.abandoned, "stroke-width": 2.6 }),

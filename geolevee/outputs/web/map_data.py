@@ -18,6 +18,11 @@ from geolevee.seepage.section import Section
 
 _MOST_SAMPLES, _SAMPLES_IN_SEGMENT = 60_000, 32
 _WORST_FIELDS = ("station", "offset", "head_elevation", "gradient", "fs")
+_PIEZOMETER_FIELDS = (
+    "case", "station", "offset", "response", "lag", "projected_head_elevation", "model_head_elevation", "fs",
+    "status", "reason", "assumed",
+)  # fmt: skip
+_SEEN_FIELDS = ("station", "offset", "date", "water_elevation", "observation", "model_fs", "reason")
 _WELL_FIELDS = (
     "state",
     "station",
@@ -29,6 +34,8 @@ _WELL_FIELDS = (
     "plan_view_flow",
     "cost",
     "reason",
+    "test_date",
+    "specific_capacity",
 )
 
 
@@ -143,6 +150,8 @@ def map_data(layers: Layers) -> dict[str, Any]:
         },
         "wells": points_of(layers, layers.wells, "well", _WELL_FIELDS)
         | {"states": layers.wells["state"].tolist()},
+        "piezometers": points_of(layers, layers.piezometers, "piezometer", _PIEZOMETER_FIELDS),
+        "seen": points_of(layers, layers.past_floods, "kind", _SEEN_FIELDS),
         "borings": points_of(
             layers, layers.borings, "boring", ("station", "offset", "ground_elevation", "fs", "status", "log")
         ),

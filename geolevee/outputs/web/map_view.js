@@ -26,7 +26,7 @@ function showAnswer(data, line, chosen, { measure, offset }) {
 
 /** Gives each well's and boring's marker. */
 function drawShapes(data, line, groups, chosen) {
-  const { colours, wells } = data, { status, toe, contours, bands, failing, worst } = data.cases[chosen], markers = { wells: [], borings: [] };
+  const { colours, wells } = data, { status, toe, contours, bands, failing, worst } = data.cases[chosen], markers = { wells: [], borings: [], piezometers: [] };
   const add = (group, shape) => groups[group].addLayer(shape) && markers[group]?.push(shape);
   const byStatus = (group, paths, column, weight) =>
     Object.keys(colours).forEach((kind) => {
@@ -41,6 +41,10 @@ function drawShapes(data, line, groups, chosen) {
   if (contours.paths.length) add("contours", stroke(contours.paths, colours.contour, 0.8));
   byStatus("segments", data.paths, status, 8);
   drawWallsAndBorings(data, add);
+  const mark = (group, kind, title, k) =>
+    add(group, L.marker(data[group].at[k], { icon: symbolIcon(kind, colours), keyboard: false }).bindPopup(popupOf(data[group], title, k), { minWidth: 260 }));
+  data.piezometers.names.forEach((name, k) => mark("piezometers", "piezometer", name, k));
+  data.seen.names.forEach((kind, k) => mark("seen", kind, "Seen in a flood", k));
   byStatus("toe", toe.paths, toe.status, 3);
   wells.at.forEach((at, k) => {
     // New wells may be thousands, so they are drawn on the canvas.
@@ -63,6 +67,7 @@ function drawLabels(data, line, map, groups, chosen, drawn) {
   worst.at.slice(0, close ? undefined : 3).forEach((at, k) => worst.fs[k] !== null && labels.write("worst", "worst", `FS ${worst.fs[k].toFixed(2)}`, at, labels.landward(worst.measures[k]), 14));
   if (close) labels.names("wells", data.wells);
   labels.names("borings", data.borings);
+  if (close) labels.names("piezometers", data.piezometers);
   contours.paths.forEach((path, k) => {
     const seen = path.filter((point) => view.contains(point));
     if (seen.length > 1 && close && pixel(seen[0]).distanceTo(pixel(seen[seen.length >> 1])) > 60) {
@@ -79,7 +84,7 @@ function drawLabels(data, line, map, groups, chosen, drawn) {
 function findByName(data, text) {
   const plain = (name) => name.toLowerCase().replace(/[\s_-]/g, "");
   for (const alike of [(name) => name === text.trim(), (name) => plain(name) === plain(text)]) {
-    for (const group of ["wells", "borings"]) {
+    for (const group of ["wells", "borings", "piezometers"]) {
       const k = data[group].names.findIndex(alike);
       if (k >= 0) return { group, k };
     }

@@ -45,6 +45,8 @@ def write_map(layers: Layers, path: Path) -> None:
         "worst": ("Worst points", len(layers.worst_points)),
         "stations": ("Stations", True),
         "borings": ("Borings", len(layers.borings)),
+        "piezometers": ("Piezometers", len(layers.piezometers)),
+        "seen": ("Seen in past floods", len(layers.past_floods)),
         "wells": ("Wells", len(layers.wells)),
     }
     groups = {
@@ -79,7 +81,8 @@ def write_map(layers: Layers, path: Path) -> None:
         verdict=verdict_of(layers.package),
         cases=layers.package.cases,
         states=[state for state in palette.WELLS if state in set(layers.wells["state"])],
-        names=[*layers.wells["well"], *layers.borings["boring"]],
+        names=[*layers.wells["well"], *layers.borings["boring"], *layers.piezometers["piezometer"]],
+        seen=[kind for kind in palette.SEEN if kind in set(layers.past_floods["kind"])],
         palette=palette,
         groups=groups,
         bands=list(zip(MARGINS, palette.BANDS, strict=True)),
