@@ -35,6 +35,8 @@ SECTIONS = {
     "[borings]": settings.BoringSettings,
     "[strata]": settings.StrataSettings,
     "Each of [materials]": settings.Material,
+    "[piezometers]": settings.PiezometerSettings,
+    "[performance]": settings.PerformanceSettings,
     "[berm]": settings.BermSettings,
     "[filter]": settings.FilterSettings,
     "[uncertainty]": settings.ReliabilitySettings,

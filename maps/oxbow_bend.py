@@ -1,7 +1,8 @@
-"""Makes up the line, terrain and polygons of the oxbow-bend example: ``python -m maps.oxbow_bend``."""
+"""Makes up the line, terrain, polygons and readings of the oxbow-bend example: ``python -m maps.oxbow_bend``."""
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import rasterio
 import shapely
 
@@ -38,7 +39,21 @@ def heights(x, y):
     return np.maximum(ground, np.minimum(68, 68 - (away - 10) / np.where(landside, 3, 3.5)))
 
 
+def readings():
+    """Two floods, felt by three piezometers with a share and a lag of their own."""
+    days, random = np.arange(0, 50, 0.25), np.random.default_rng(1)
+    rise = 11.5 * np.exp(-(((days - 18) / 7) ** 2)) + 7 * np.exp(-(((days - 37) / 4) ** 2))
+    table = pd.DataFrame(
+        {"time": pd.Timestamp("2023-02-20") + pd.to_timedelta(days, "D"), "river": 50 + rise}
+    )
+    for name, share, lag in (("P-1", 0.58, 0.3), ("P-2", 0.51, 0.5), ("P-3", 0.36, 0.9)):
+        felt = pd.Series(rise).ewm(alpha=0.25 / (lag + 0.25), adjust=False).mean()
+        table[name] = 50 + share * felt + random.normal(0, 0.05, len(days))
+    table.to_csv(FOLDER / "readings.csv", index=False, float_format="%.2f", date_format="%Y-%m-%d %H:%M")
+
+
 if __name__ == "__main__":
+    readings()
     save("centerline.geojson", [LINE])
     save("bank.geojson", [BANK])
     save(

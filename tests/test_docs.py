@@ -27,7 +27,7 @@ def save_as_the_page_would(session, *_):
 
 
 @pytest.mark.parametrize(
-    "page", ["tutorial.md", "commands.md", "layout.md", "terrain.md", "layers.md", "python.md"]
+    "page", ["tutorial.md", "commands.md", "layout.md", "terrain.md", "layers.md", "field.md", "python.md"]
 )
 def test_a_page_runs_from_top_to_bottom(page, cli, loaded_once, tmp_path, monkeypatch):
     """A line shown after a command must be in its output; `...` ends what is shown of it."""
