@@ -130,8 +130,6 @@ def _unsteady(piezometer: Piezometer, response: Response | None, ground: float) 
         )
     if not math.isnan(response.knee):
         return f"its head levels off at {response.knee:.1f}, as over a blanket that leaks or has lifted"
-    if response.interval()[0] <= 0:
-        return "it shows no sure response to the river, and may be clogged"
     river = piezometer.river
     read = (river.times >= response.times[0] - spacing_of(river)) & (
         river.times <= response.times[-1] + spacing_of(river)
@@ -143,4 +141,6 @@ def _unsteady(piezometer: Piezometer, response: Response | None, ground: float) 
             f"the rises are too short or tidal for a steady projection, which they understate: the longest "
             f"lasted {rise:.2g} days, with a lag of {response.best.lag:.2g}"
         )
+    if response.interval()[0] <= 0:
+        return "it shows no sure response to the river, and may be clogged"
     return None

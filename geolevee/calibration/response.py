@@ -165,7 +165,7 @@ def _worth(residuals: Floats) -> float:
     lasting = following[: int(np.argmax(np.append(following, 0) <= 0))]
     # The fit's four figures take up some of the slow errors, so the residuals follow one another too little.
     seen = max(1 - 8 * len(lasting) / count, 0.5)
-    return max(seen * count / (1 + 2 * float(lasting.sum())), 4.0)
+    return max(seen * count / (1 + 2 * float(lasting.sum())), 6.0)
 
 
 def _spikes(heads: Series, least: float) -> Bools:
@@ -186,7 +186,7 @@ def _bend(stages: Floats, heads: Floats, line: Line) -> tuple[float, float, floa
     if len(stages) < _FEWEST_FOR_BEND:
         return None
     fits = []
-    for knot in np.linspace(stages.min(), stages.max(), 11)[2:-2]:
+    for knot in np.linspace(stages.min(), stages.max(), 41)[8:-8]:
         if min((stages < knot).sum(), (stages > knot).sum()) >= _FEWEST:
             terms = np.column_stack(
                 [np.ones(len(stages)), np.minimum(stages - knot, 0), np.maximum(stages - knot, 0)]
