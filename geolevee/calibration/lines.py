@@ -14,7 +14,7 @@ from scipy import special
 from scipy.optimize import least_squares
 
 from geolevee.arrays import Floats
-from geolevee.calibration.records import FELT_WITHIN, Record
+from geolevee.calibration.records import FELT_WITHIN, IN_BLANKET, Record
 from geolevee.calibration.response import CONFIDENCE
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
@@ -40,7 +40,8 @@ _COLUMNS = [
 def groups_along(records: Sequence[Record], gap: float) -> Iterator[list[Record]]:
     """Those with a response, split wherever neighbours are over ``gap`` apart along the line."""
     usable = sorted(
-        (one for one in records if one.response and not one.misplaced), key=lambda one: one.piezometer.measure
+        (one for one in records if one.response and not one.misplaced and one.doubt != IN_BLANKET),
+        key=lambda one: one.piezometer.measure,
     )
     breaks = np.flatnonzero(np.diff([one.piezometer.measure for one in usable]) > gap) + 1
     yield from ([usable[k] for k in part] for part in np.split(np.arange(len(usable)), breaks) if len(part))

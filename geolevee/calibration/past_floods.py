@@ -88,6 +88,9 @@ def _row(
             "the model has no FS there",
         )
         reason = "it has no station" if math.isnan(seen.measure) else reason
+    elif seen.water_elevation <= section.ground and not then > 0 and not used > 0:
+        status = NO_DATA if seen.kind == BOIL and not seen.repaired else None
+        reason = "that stage is under the landside ground: give it as an elevation, not a gauge height"
     elif seen.kind == BOIL and used <= ROUNDING and not built:
         status = FAILS if seen.water_elevation <= design_stage else NO_DATA
         reason += ", and nothing has been built since"

@@ -120,8 +120,13 @@ def _row(project: Project, case: Case, record: Record, then: _Modelled, now: _Mo
             (f"{which}_head_elevation" for which in ("low", "projected", "high")), heads.tolist(), strict=True
         )
     )
-    if record.misplaced or np.isnan(heads[1]):
+    if np.isnan(heads[1] + ground + one.measure + record.landward):
         return row | {"reason": record.doubt or "missing water_elevation"}
+    if record.misplaced:
+        as_read = np.full(3, record.least_head(stage) - ground)
+        if _judged(project, case, record, section, as_read, then, now).get("layout_status") != FAILS:
+            return row
+        return row | {"layout_status": NO_DATA, "reason": f"its readings would fail, but {record.doubt}"}
     return row | _judged(project, case, record, section, heads - ground, then, now)
 
 

@@ -8,12 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from geolevee.calibration.model_heads import standing_at
-from geolevee.calibration.response import Response, covered, longest_rise, response_of, spacing_of
+from geolevee.calibration.response import Response, covered, longest_rise, response_of, spacing_of, spikes_of
 from geolevee.project.evidence import Piezometer, Series, date_of
 from geolevee.project.model import Project, Well
 from geolevee.seepage.section import Section
 
 FELT_WITHIN = 1000.0  # feet along the line: a well this near bears on a piezometer or a boil
+IN_BLANKET = "its tip is above the aquifer, whose head is higher than it shows"
 _SHORTEST_RISE, _LAGS_IN_RISE = 1.0, 3.0  # days; and lags, for which a rise must last
 
 
@@ -27,6 +28,7 @@ class Record:
     doubt: str | None  # why it cannot support a steady projection
     misplaced: bool  # its readings may not be this aquifer's heads at all
     notes: list[str]
+    read: Series  # every sound reading under those wells, fitted or not
 
     @property
     def highest_stage(self) -> float:
@@ -34,6 +36,12 @@ class Record:
         return float(np.interp(self.response.times[self.response.used], *self.piezometer.river).max())
 
     def least_head(self, stage: float) -> float:
+        """The highest that it has shown with the river no higher, or not recorded; NaN with no readings."""
+        river, (times, levels) = self.piezometer.river, self.read
+        higher = covered(river, times) & (np.interp(times, *river) > stage if len(river.times) else False)
+        return float(np.fmax(np.fmax.reduce(levels[~higher], initial=np.nan), self._flowing_head(stage)))
+
+    def _flowing_head(self, stage: float) -> float:
         """What its having run over shows, projected to a stage in proportion; NaN if it never did."""
         one = self.piezometer
         times = one.flowing[covered(one.river, one.flowing)]
@@ -57,6 +65,7 @@ def record_of(project: Project, piezometer: Piezometer, existing: Sequence[Well]
     )
     edges = [math.inf, *sorted((date for date in dates if date == date), reverse=True), -math.inf]
     response, wells, notes, times = None, list(existing), [], piezometer.heads.times
+    read = times >= edges[1]
     for end, start in pairwise(edges):
         within = (times >= start) & (times < end)
         if not within.any() or (response and response.in_flood):
@@ -67,7 +76,7 @@ def record_of(project: Project, piezometer: Piezometer, existing: Sequence[Well]
             Series(times[within], piezometer.heads.levels[within]), piezometer.river, ground, feet(1), drained
         )
         if found and (found.in_flood or response is None):
-            peak = found.times[found.used][found.stages[found.used].argmax()]
+            read, peak = within, found.times[found.used][found.stages[found.used].argmax()]
             response, wells = (
                 found,
                 standing_at(project, existing, peak if project.evidence.dated else math.nan),
@@ -78,8 +87,16 @@ def record_of(project: Project, piezometer: Piezometer, existing: Sequence[Well]
             notes = [f"only the readings {when} are fitted"] * (not within.all())
     misplaced = _misplaced(piezometer, section, landward, response)
     notes += _left_out(piezometer, response)
-    doubt = misplaced or _unsteady(piezometer, response, ground)
-    return Record(piezometer, landward, ground, response, wells, doubt, bool(misplaced), notes)
+    doubt = misplaced or _in_blanket(piezometer, section) or _unsteady(piezometer, response, ground)
+    read = read & ~spikes_of(piezometer.heads, feet(0.5)) if len(times) else read
+    sound = Series(times[read], piezometer.heads.levels[read])
+    return Record(piezometer, landward, ground, response, wells, doubt, bool(misplaced), notes, sound)
+
+
+def _in_blanket(piezometer: Piezometer, section: Section) -> str | None:
+    depth, column = section.ground - piezometer.tip_elevation, section.column
+    shallow = column.aquifer and depth < column.aquifer_top - section.project.units.feet(1)
+    return IN_BLANKET if shallow else None
 
 
 def _left_out(piezometer: Piezometer, response: Response | None) -> list[str]:
@@ -90,6 +107,11 @@ def _left_out(piezometer: Piezometer, response: Response | None) -> list[str]:
         "reading(s) with no river level": int((~covered(piezometer.river, piezometer.heads.times)).sum()),
     }
     notes = [f"{count:,} {what} not fitted" for what, count in counts.items() if count]
+    if response and response.one_flood:
+        notes.append(
+            f"its floods differ, and only the highest heads, from "
+            f"{date_of(response.times[response.used][0])}, are fitted"
+        )
     if response and not response.lag_is_known:
         notes.append("the readings are too few or too far apart to show a lag, and are taken as steady")
     return notes
@@ -104,8 +126,8 @@ def _misplaced(
         return "missing ground_elevation"
     depth, column = section.ground - piezometer.tip_elevation, section.column
     near = section.project.units.feet(1)
-    if column.aquifer and (depth < column.aquifer_top - near or depth > column.aquifer_base + near):
-        return "its tip is not in the aquifer, so it does not show the head that the model gives"
+    if column.aquifer and depth > column.aquifer_base + near:
+        return "its tip is under the aquifer, so it does not show the head that the model gives"
     if response is None:
         return None
     if not response.in_flood:

@@ -20,6 +20,7 @@ _SHAPES, _LAGS_IN_DECADE, _HALVINGS = 2.0 ** np.arange(-3, 2.1, 0.5), 3, 5
 _SHAPE_ERROR = 0.15  # of what the lag adds to the response: the ground's answer is not quite gamma-shaped
 _FEWEST, _FEWEST_FOR_LAG, _FEWEST_FOR_BEND = 3, 10, 8  # readings
 _MOST_STEPS, _LONGEST_LAG, _LOGGED_WITHIN = 60_000, 100.0, 7.0  # of the river's record; days; days
+_BETWEEN_FLOODS, _FLOODS_DIFFER = 60.0, 3.0  # days; a ratio of misfits
 _SPIKE, _SLOPES_DIFFER, _BEND_IS_REAL = 8.0, 0.7, 0.999  # deviations; their ratio; a confidence
 
 
@@ -47,6 +48,7 @@ class Response:
     lag_is_known: bool
     in_flood: bool  # False where it is fitted to low water, for want of any other
     knee: float  # the head at which it levels off; NaN if it does not
+    one_flood: bool  # its floods differ, and the one with the highest heads is used
 
     @property
     def best(self) -> Line:
@@ -74,7 +76,10 @@ class Response:
         reach = abs(stage - self.best.stage) if math.isfinite(stage) else 1.0
         unsure = _SHAPE_ERROR * abs(self.best.slope - unlagged.slope) * reach
         best = self.head_at(stage) if math.isfinite(stage) else self.best.slope
-        return best - math.hypot(best - min(ends), unsure), best + math.hypot(max(ends) - best, unsure)
+        low, high = best - math.hypot(best - min(ends), unsure), best + math.hypot(max(ends) - best, unsure)
+        if math.isfinite(stage) and self.heads.min() < best < stage:  # no head passes the river's
+            return max(low, float(self.heads.min())), min(high, stage)
+        return low, high
 
 
 def spacing_of(series: Series) -> float:
@@ -168,7 +173,7 @@ def _worth(residuals: Floats) -> float:
     return max(seen * count / (1 + 2 * float(lasting.sum())), 6.0)
 
 
-def _spikes(heads: Series, least: float) -> Bools:
+def spikes_of(heads: Series, least: float) -> Bools:
     """Readings that stand alone, far from those logged just before and after. A field book has none but the
     wild.
     """
@@ -204,6 +209,19 @@ def _bend(stages: Floats, heads: Floats, line: Line) -> tuple[float, float, floa
     return (float(knot), float(below), float(above)) if sure and differ else None
 
 
+def _worst_flood(times: Floats, stages: Floats, heads: Floats, used: Bools, least: float) -> Bools | None:
+    """The readings of the flood with the highest heads, if a line for each flood fits far better than one."""
+    flood = np.cumsum(np.diff(times[used], prepend=-np.inf) > _BETWEEN_FLOODS)
+    floods = [np.isin(times, times[used][flood == k]) for k in np.unique(flood)]
+    floods = [one for one in floods if one.sum() > _FEWEST and np.ptp(stages[one]) > np.ptp(stages[used]) / 4]
+    if len(floods) < 2:
+        return None
+    lines, every = [_line(stages[one], heads[one]) for one in floods], np.any(floods, axis=0)
+    tops = [line.head + line.slope * (stages[used].max() - line.stage) for line in lines]
+    differ = _line(stages[every], heads[every]).misfit > _FLOODS_DIFFER * sum(line.misfit for line in lines)
+    return floods[int(np.argmax(tops))] if differ and np.ptp(tops) > least else None
+
+
 def response_of(heads: Series, river: Series, ground: float, feet: float, drained: bool) -> Response | None:
     """None with too few readings, or no change in stage. ``feet`` is one foot in the project's unit.
 
@@ -212,7 +230,7 @@ def response_of(heads: Series, river: Series, ground: float, feet: float, draine
     """
     if len(heads.times) < _FEWEST:
         return None
-    spikes = _spikes(heads, feet / 2)
+    spikes = spikes_of(heads, feet / 2)
     kept = covered(river, heads.times) & ~spikes
     times, levels = heads.times[kept], heads.levels[kept]
     if len(times) < _FEWEST:
@@ -232,6 +250,13 @@ def response_of(heads: Series, river: Series, ground: float, feet: float, draine
 
     lines, knee = fitted(used), math.nan
     stages = smoother.stages(lines[0].lag, lines[0].shape)
+    worst = _worst_flood(times, stages, levels, used, feet / 4)
+    if worst is None:  # a lag that was fitted across unlike floods can hide their difference
+        worst = _worst_flood(times, at_once, levels, used, feet / 4)
+    if worst is not None:
+        used, lag_is_known = worst, lag_is_known and bool(worst.sum() >= _FEWEST_FOR_LAG)
+        lines = fitted(used)
+        stages = smoother.stages(lines[0].lag, lines[0].shape)
     if bend := _bend(stages[used], levels[used], lines[0]):
         knot, below, above = bend
         knee = float(np.median(levels[used & (stages > knot)]))
@@ -241,5 +266,15 @@ def response_of(heads: Series, river: Series, ground: float, feet: float, draine
         stages = smoother.stages(lines[0].lag, lines[0].shape)
     worth = _worth(_residuals(lines[0], stages[used], levels[used]))
     return Response(
-        times, levels, stages, used, int(spikes.sum()), lines, worth, lag_is_known, in_flood, knee
+        times,
+        levels,
+        stages,
+        used,
+        int(spikes.sum()),
+        lines,
+        worth,
+        lag_is_known,
+        in_flood,
+        knee,
+        worst is not None,
     )

@@ -55,6 +55,11 @@ _VIEWS = {
         "piezometer case station offset response lag projected_head_elevation low_head_elevation "
         "high_head_elevation model_head_elevation fs extrapolation status reason"
     ),
+    "piezometer records": "piezometer station offset readings response lag highest_stage note",
+    "piezometer heads": (
+        "piezometer case projected_head_elevation low_head_elevation high_head_elevation "
+        "model_head_elevation fs extrapolation status reason"
+    ),
     "calibrate sections": "station piezometers x1 x1_low x1_high model_x1 x3 x3_low x3_high model_x3 reason",
     "calibrate performance": "station offset date water_elevation observation model_fs status reason",
     "welltests tests": (

@@ -45,6 +45,7 @@ class PumpingTest(NamedTuple):
     time: float
     flows: Floats  # of each step, in the project's unit of flow
     drawdowns: Floats  # at the end of each
+    step_length: float  # NaN where it is not given
 
 
 class Observation(NamedTuple):

@@ -12,6 +12,7 @@ from geolevee.calibration.past_floods import past_floods
 from geolevee.calibration.projection import FAR, projections
 from geolevee.calibration.records import FELT_WITHIN, Record, record_of
 from geolevee.calibration.rehabilitation import ranking
+from geolevee.calibration.response import covered
 from geolevee.errors import listed
 from geolevee.progress import tracked
 from geolevee.project.evidence import BOIL, SEEPAGE
@@ -181,6 +182,22 @@ class Field:
             yield (
                 f"The readings of {listed(unlagged)} cannot show a lag. They are taken as steady, which "
                 f"understates a slow response."
+            )
+        if unmatched := [
+            one.piezometer.name
+            for one in self.records
+            if not covered(one.piezometer.river, one.read.times).all()
+        ]:
+            yield (
+                f"Some readings of {listed(unmatched)} have no river level, and count only as heads that "
+                f"were reached."
+            )
+        if changed := [
+            one.piezometer.name for one in self.records if one.response and one.response.one_flood
+        ]:
+            yield (
+                f"The response of {listed(changed)} differs between floods. The highest is projected, and it "
+                f"may rise further."
             )
         if spiked := [one.piezometer.name for one in self.records if one.response and one.response.spikes]:
             yield f"Spikes are left out of the records of {listed(spiked)}: see `calibrate --plot`."

@@ -121,6 +121,11 @@ def apply_tests(project: Project) -> None:
         project.findings.caution(
             f"{source}: {listed(unknown)} has no earlier test or modelled ground to be held against."
         )
+    by_well = (list(tests) for _, tests in groupby(project.evidence.tests, lambda test: test.well))
+    if brief := [tests[0].well for tests in by_well if tests[-1].step_length < tests[0].step_length / 3]:
+        project.findings.caution(
+            f"{source}: the latest test of {listed(brief)} was far shorter than the first, which flatters it."
+        )
     latest = {name: tests[-1][1] for name, tests in project.evidence.efficiencies.items()}
     if raised := [
         name for name, well in wells.items() if latest.get(name, 0) > well.stated_efficiency + 0.005

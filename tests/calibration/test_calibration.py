@@ -201,3 +201,30 @@ def test_the_national_databases_piezometers_are_placed(tmp_path):
     rows = geolevee.load(tmp_path).calibrate()
     assert len(rows) == len(pyogrio.read_dataframe(tmp_path / "Piezometer.geojson"))
     assert set(rows["status"]) == {"no data"}
+
+
+def test_a_head_that_was_read_counts_though_the_gauge_was_out(tmp_path):
+    levee = read(tmp_path, [*share(0.4), 106.8], stages=[*STAGES, ""])
+    assert (levee.calibrate()["projected_head_elevation"][0], verdict(levee)) == (106.8, "fails")
+
+
+def test_a_flood_with_a_higher_response_is_not_averaged_away(tmp_path):
+    days = [pd.Timestamp(year, 5, day) for year in (2011, 2015, 2019) for day in range(1, 9)]
+    heads = np.concatenate([share(0.4), share(0.4), share(0.6)])
+    files = {"r.csv": csv_text("time,water_elevation,P", zip(days, np.tile(STAGES, 3), heads, strict=True))}
+    levee = read(tmp_path, share(0.4), files=files)
+    assert (levee.calibrate()["response"][0], verdict(levee)) == (pytest.approx(0.6, abs=0.02), "fails")
+
+
+@pytest.mark.parametrize(("tip", "expected"), [(94, "fails"), (20, "no data")])
+def test_a_tip_outside_the_aquifer_does_not_excuse_a_failing_head(tmp_path, tip, expected):
+    files = {"p.csv": f"piezometer,station,offset,tip_elevation\nP,1000,75 LS,{tip}\n"}
+    assert verdict(read(tmp_path, share(0.7), files=files)) == expected
+
+
+@pytest.mark.parametrize(
+    ("row", "expected"), [("108,Seepage,three sand boils", "fails"), ("28,Boil,", "no data")]
+)
+def test_remarks_are_read_and_a_gauge_height_is_doubted(tmp_path, row, expected):
+    files = {"f.csv": f"station,water_elevation,observation,remarks\n1000,{row}\n"}
+    assert verdict(build(tmp_path, PASSING, files=files, performance={"file": "f.csv"})) == expected

@@ -69,3 +69,10 @@ def test_the_most_clogged_of_like_wells_ranks_first(tmp_path):
     )
     assert ranking["well"].tolist() == ["W1450", "W550"]
     assert ranking["fs_gain"][0] > ranking["fs_gain"][1] > 0
+
+
+def test_a_recovery_is_no_drawdown_and_a_short_test_is_doubted(tmp_path):
+    rows = [("W", 1990, 1440, 100, 4), ("W", 2024, 120, 100, 20), ("W", 2024, 125, 100, 3)]
+    levee = pumped(tmp_path, csv_text("well,date,time (min),flow,drawdown", rows))
+    assert levee.welltests()["efficiency"][1] == pytest.approx(4 / 20)
+    assert "far shorter than the first" in " ".join(levee.warnings)

@@ -23,11 +23,13 @@ _COLUMNS = (
     ),
     Field("observation", "text", required=True, aliases=("observed", "description", "distress")),
     Field("date", "other", aliases=("year", "flood_date")),
+    Field("note", "text", aliases=("notes", "remark", "remarks", "comment", "comments")),
     Field("repaired", "flag", aliases=("mended", "mitigated")),
 )
 _BOIL = (
     r"boil\w*|piping|heav(e|ed|ing)|uplift\w*|blow ?outs?|sink ?holes?|sand (cones?|volcano\w*)|"
-    r"(carr\w+|mov\w+) (sand|soil|material|fines)|quick"
+    r"(carr\w+|mov\w+) (sand|soil|material|fines)|quick|sb|volcano\w*|sand ?bag\w*|ring(s|ed)?|"
+    r"mud\w*|cloudy|turbid|dirty|sediments?|fines|sand|silty?|soil|material|ero(d|s)\w+"
 )
 _SEEPAGE = r"(under)?seep\w*|wet|soft|pond\w*|saturated|damp|standing water"
 _DENIED = re.compile(
@@ -43,8 +45,11 @@ def kind_of(text: str) -> str | None:
     """
     >>> [kind_of(text) for text in ("Pin boils", "Seepage, no boils", "No seepage or boils seen", "Slough")]
     ['boil', 'seepage', 'none', None]
+    >>> [kind_of(text) for text in ("Muddy seepage", "Seep ringed with sandbags", "Boils: none")]
+    ['boil', 'boil', 'none']
     """
-    left = _DENIED.sub("", " ".join(text.lower().split()))
+    left = " ".join(text.lower().split())
+    left = _DENIED.sub("", re.sub(r"\b((?:sand |pin )?\w+) ?[:=] ?(?:none|no|0)\b(?! \w)", r"no \1", left))
     if re.search(rf"\b(sand|pin)?({_BOIL})\b", left):
         return BOIL
     return SEEPAGE if re.search(rf"\b({_SEEPAGE})\b", left) else NOTHING if _NOTHING.fullmatch(left) else None
@@ -61,6 +66,9 @@ def read_performance(reader: Reader, project: Project, settings: PerformanceSett
             f"Reword it."
         )
     stages, times = table.numbers("water_elevation"), times_of(table, "date", settings.date_order).days
-    kinds, repaired = [kind_of(text) or BOIL for text in texts], table.numbers("repaired") == 1
+    notes, repaired = [note or "" for note in table.texts("note")], table.numbers("repaired") == 1
+    pairs = list(zip(texts, notes, strict=True))
+    kinds = [BOIL if kind_of(note) == BOIL else kind_of(text) or BOIL for text, note in pairs]
+    texts = ["; ".join(filter(None, pair)) for pair in pairs]
     columns = (np.asarray(one).tolist() for one in (*where, stages, times, texts, kinds, repaired))
     return [Observation(*row) for row in zip(*columns, strict=True)]
