@@ -4,40 +4,39 @@ import csv
 import json
 import logging
 import sys
-import time
 from typing import Any
 
 import click
 
 from geolevee import progress
+from geolevee.cli.progress_line import ProgressLine
 from geolevee.errors import log
 from geolevee.units import Units
 
 FORMATS = ("table", "csv", "json")
-_QUIET_SECONDS = 1.0
+progress_line = ProgressLine()
+
+
+def echo(text: str = "", err: bool = False) -> None:
+    """Commands print through this, so that nothing lands on the progress line."""
+    progress_line.clear()
+    click.echo(text, err=err)
 
 
 class _Warnings(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(f"warning: {record.getMessage()}", err=True)
+        echo(f"warning: {record.getMessage()}", err=True)
 
 
 def listen() -> None:
-    """Shows warnings, and the progress of work once it has proved slow."""
+    """Shows warnings; and on a terminal, the progress of work once it has proved slow."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # an old Windows console lacks many letters
     log.handlers = [_Warnings()]
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # what it logs, we report in our own words
-    due = time.monotonic() + _QUIET_SECONDS
-
-    def show(task: str, done: int, total: int) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            due = time.monotonic() + 2 * _QUIET_SECONDS
-            click.echo(f"{task}: {done} of {total} done", err=True)
-
-    progress.listener.set(show)
+    progress_line.reset()
+    progress.listener.set(progress_line.show if sys.stderr.isatty() else None)
 
 
 def print_records(table: Any, form: str, units: Units, view: str | None = None) -> None:
@@ -55,6 +54,7 @@ def print_records(table: Any, form: str, units: Units, view: str | None = None) 
         ]
         print_columns(cells, [table[name].dtype.kind in "fi" for name in table])
         return
+    progress_line.clear()
     names = list(table)
     rows = ([columns.plain_value(value) for value in row] for row in table.itertuples(index=False, name=None))
     if form == "json":
@@ -75,7 +75,7 @@ def print_columns(cells: list[list[str]], numeric: list[bool]) -> None:
     widths = [max(map(len, column)) for column in cells]
     ruled = [[column[0], "-" * width, *column[1:]] for column, width in zip(cells, widths, strict=True)]
     for row in zip(*ruled, strict=True):
-        click.echo(
+        echo(
             "  ".join(
                 text.rjust(width) if right else text.ljust(width)
                 for text, width, right in zip(row, widths, numeric, strict=True)
@@ -93,7 +93,7 @@ def print_query(table: Any, units: Units) -> None:
 
     for record in table.to_dict("records"):
         sources = dict(line.split(": ", 1) for line in record.pop("sources").splitlines() if ": " in line)
-        click.echo(f"\nStation {record.pop('station')}, case {record.pop('case')}")
+        echo(f"\nStation {record.pop('station')}, case {record.pop('case')}")
         names = [
             name for name, value in record.items() if not columns.is_missing(value) and name != "measure"
         ]
@@ -106,4 +106,4 @@ def print_query(table: Any, units: Units) -> None:
         }
         width = min(max(map(len, values.values())), 24)
         for name, value in values.items():
-            click.echo(f"  {name:<28} {value:<{width}}  {sources.get(name, '')}".rstrip())
+            echo(f"  {name:<28} {value:<{width}}  {sources.get(name, '')}".rstrip())

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from geolevee.cli import options
-from geolevee.cli.console import print_records
+from geolevee.cli.console import echo, print_records
 
 if TYPE_CHECKING:
     from geolevee.api import Levee
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 _USUAL = "usual"
 
 
-@click.command()
+@click.command(short_help="Hold the model to piezometers and past floods, or fit it.")
 @options.project
 @options.wells
 @options.case
@@ -69,10 +69,10 @@ def calibrate(
         if output
         else "--output FILE.csv writes a table for `tables`."
     )
-    click.echo(f"The project is not changed. {adopt}", err=True)
+    echo(f"The project is not changed. {adopt}", err=True)
 
 
-@click.command()
+@click.command(short_help="Read pumping tests, and rank the wells worth cleaning.")
 @options.project
 @options.show("tests", "ranking")
 @options.form
@@ -80,7 +80,7 @@ def welltests(levee: "Levee", show: str, form: str) -> None:
     """Give each well's specific capacity and efficiency, and rank those worth cleaning."""
     print_records(levee.welltests(show == "ranking"), form, levee.units, f"welltests {show}")
     if form == "table" and show == "tests" and len(ranked := levee.welltests(ranking=True)):
-        click.echo()
+        echo()
         print_records(ranked, form, levee.units, "welltests ranking")
 
 

@@ -7,11 +7,23 @@ import click
 
 import geolevee
 from geolevee.cli import companions, console, field, options, seepage, wells
+from geolevee.cli.console import echo
 from geolevee.errors import OUT_OF_MEMORY, is_out_of_memory
 from geolevee.scaffold import start_project
 
 if TYPE_CHECKING:
     from geolevee.api import Levee
+
+# As `--help` lists them: in the order of the work, not of the alphabet.
+GROUPS = {
+    "Start a project and run it": ("init", "validate", "run", "compare"),
+    "Look at the ground": ("query", "locate", "terrain", "borings", "gaps"),
+    "Find where underseepage fails": ("evaluate", "uplift", "section", "reliability"),
+    "Design relief wells or a berm": ("spacing", "design", "edit", "check", "filter", "berm"),
+    "Compare with the field": ("calibrate", "welltests"),
+    "Check foundations and the slope": ("spt", "bearing", "piles", "slope"),
+    "Write one output": ("map", "export"),
+}
 
 
 class _Commands(click.Group):
@@ -25,19 +37,30 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except geolevee.InputError as error:
             for problem in error.problems:
-                click.echo(f"error: {problem}", err=True)
+                echo(f"error: {problem}", err=True)
             ctx.exit(2)
         except KeyboardInterrupt:
-            click.echo("\nStopped. No output is half written.", err=True)
+            echo("\nStopped. No output is half written.", err=True)
             ctx.exit(130)
         except Exception as error:
             if not is_out_of_memory(error):
                 raise
-        click.echo(f"error: {OUT_OF_MEMORY}", err=True)  # here, where the failed work has been let go of
+        finally:
+            console.progress_line.clear()
+        echo(f"error: {OUT_OF_MEMORY}", err=True)  # here, where the failed work has been let go of
         ctx.exit(2)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # in the order of the work, not of the alphabet
+        return [name for names in GROUPS.values() for name in names]
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """A narrow window wraps a command's line, where click would cut it short."""
+        width = max(map(len, self.commands))
+        for title, names in GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl(
+                    [(name.ljust(width), self.commands[name].get_short_help_str(limit=200)) for name in names]
+                )
 
 
 @click.group(
@@ -55,8 +78,8 @@ def main() -> None:
 def init(folder: Path, example: str | None) -> None:
     """Start a project from the template or an example."""
     for path in start_project(folder, example):
-        click.echo(f"Wrote {path}")
-    click.echo(f'Next: geolevee run "{folder}"')
+        echo(f"Wrote {path}")
+    echo(f'Next: geolevee run "{folder}"')
 
 
 @main.command()
@@ -71,7 +94,7 @@ def validate(levee: "Levee", show: str, form: str) -> None:
     if show != "warnings":
         console.print_records(getattr(levee, show)(), form, levee.units)
     elif form == "table":
-        click.echo(f"{levee.name}: no errors, {len(warnings)} warning(s).")
+        echo(f"{levee.name}: no errors, {len(warnings)} warning(s).")
     else:
         console.print_records(pd.DataFrame({"warning": warnings}), form, levee.units)
 
@@ -87,16 +110,16 @@ def run(levee: "Levee", strict: bool, form: str, **choices: Any) -> None:
     summary = levee.run(**choices)
     if form == "table":
         verdict, *rest = summary.itertuples(index=False)
-        click.echo(levee.name)
+        echo(levee.name)
         for row in (*rest, verdict):  # last, where the eye falls
-            click.echo(f"  {console.finding_line(*row)}")
+            echo(f"  {console.finding_line(*row)}")
     else:
         console.print_records(summary, form, levee.units)
     if strict and summary["status"].iloc[0] != "meets":
         raise click.exceptions.Exit(1)
 
 
-@main.command()
+@main.command(short_help="Set two projects, or a what-if, side by side.")
 @click.argument("a")
 @click.argument("b", required=False)
 @options.changes
@@ -113,7 +136,7 @@ def compare(a: str, b: str | None, changes: dict[str, str], wells: str | None, s
     notes = [f"A: {first.stamp()}", f"B: {second.stamp(wells=wells)}"]
     if show == "segments":
         notes.append("FS and status are without wells; the plan view's are with each run's own layout.")
-    click.echo("\n" * (form == "table") + "\n".join(notes), err=form != "table")
+    echo("\n" * (form == "table") + "\n".join(notes), err=form != "table")
 
 
 for _command in (*seepage.COMMANDS, *wells.COMMANDS, *field.COMMANDS, *companions.COMMANDS):
@@ -127,8 +150,8 @@ for _command in (*seepage.COMMANDS, *wells.COMMANDS, *field.COMMANDS, *companion
 @options.layout
 def write_map(levee: "Levee", output: str, between: Any, **layout: Any) -> None:
     """Write the web map (.html), or the plan (.svg, .png, .pdf)."""
-    click.echo(f"Wrote {levee.map(output, between, **layout)}")
-    click.echo(levee.stamp(**layout), err=True)
+    echo(f"Wrote {levee.map(output, between, **layout)}")
+    echo(levee.stamp(**layout), err=True)
 
 
 @main.command()
@@ -142,5 +165,5 @@ def export(levee: "Levee", output: str, between: Any, **layout: Any) -> None:
     .gpkg, .dxf, .xlsx, .html (the report), .xml (LandXML), .csv (PNEZD stake-out), .kml, .geojson,
     .tif (the FS over the landside), or the profile as .svg, .png or .pdf.
     """
-    click.echo(f"Wrote {levee.export(output, between, **layout)}")
-    click.echo(levee.stamp(**layout), err=True)
+    echo(f"Wrote {levee.export(output, between, **layout)}")
+    echo(levee.stamp(**layout), err=True)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import geolevee
-from geolevee.cli.console import FORMATS, finding_line
+from geolevee.cli.console import FORMATS, echo, finding_line
 
 Decorator = Callable[[Any], Any]
 
@@ -91,6 +91,6 @@ def exit_if_wanting(strict: bool, table: Any, whole: Callable[[], Any] | None = 
 
     rows = shown_by_strict(table, whole)
     for row in rows:
-        click.echo(finding_line(*row), err=True)
+        echo(finding_line(*row), err=True)
     if rows[-1].status != "meets":
         raise click.exceptions.Exit(1)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from geolevee.cli import options
-from geolevee.cli.console import print_query, print_records
+from geolevee.cli.console import echo, print_query, print_records
 
 if TYPE_CHECKING:
     from geolevee.api import Levee
@@ -72,7 +72,7 @@ def _by_case(name: str, about: str) -> click.Command:
     return options.wells(command) if name == "uplift" else command
 
 
-@click.command(context_settings=options.TAKES_STATIONS)
+@click.command(context_settings=options.TAKES_STATIONS, short_help="Solve finite-element cross-sections.")
 @options.project
 @click.argument("stations", nargs=-1)
 @options.wells
@@ -91,7 +91,7 @@ def section(
     options.exit_if_wanting(strict, table)
 
 
-@click.command()
+@click.command(short_help="List the logs as they were read.")
 @click.argument("project")
 @options.changes
 @options.form
@@ -125,18 +125,18 @@ def reliability(levee: "Levee", show: str, form: str, **choices: Any) -> None:
     """Give the chance that FS is below 1, with and without wells."""
     risk = levee.risk(**choices)
     if risk.segments["assumed"].any():
-        click.echo("The spreads in [uncertainty] are marked as assumed.", err=True)
+        echo("The spreads in [uncertainty] are marked as assumed.", err=True)
     print_records(getattr(risk, show), form, levee.units, "reliability" if show == "segments" else None)
     if form == "table" and show == "segments":
         if "probability_with_wells" in risk.segments:
-            click.echo()
+            echo()
             print_records(
                 risk.segments.dropna(subset="probability_with_wells"),
                 form,
                 levee.units,
                 "reliability with wells",
             )
-        click.echo()
+        echo()
         print_records(risk.reach, form, levee.units)
 
 

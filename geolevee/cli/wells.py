@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from geolevee.cli import options
-from geolevee.cli.console import print_records
+from geolevee.cli.console import echo, print_records
 
 if TYPE_CHECKING:
     from geolevee.api import Levee
@@ -39,10 +39,10 @@ def design(levee: "Levee", save: bool, show: str, strict: bool, form: str, **lay
     else:
         print_records(runs if show == "runs" else levee.depths(), form, levee.units)
     if form == "table" and show == "wells":
-        click.echo()
+        echo()
         print_records(runs, form, levee.units)
-        click.echo()
-    click.echo("Saved. " * save + levee.layout_note(**layout), err=form != "table")
+        echo()
+    echo("Saved. " * save + levee.layout_note(**layout), err=form != "table")
     options.exit_if_wanting(strict, wells[:0], partial(levee.verdict, **layout))
 
 
@@ -67,18 +67,15 @@ def check(
     given: Any = [] if no_wells else wells
     result = levee.plan_view(given, **choices)
     views = {"points": "check", "flows": "flows", "balance": None, "toe": "check", "borings": "uplift"}
-    for number, name in enumerate(
-        ("points", "borings", "flows", "balance") if (form, show) == ("table", "points") else (show,)
-    ):
-        if not number or len(getattr(result, name)):
-            click.echo(nl=bool(number))
-            print_records(
-                getattr(result, name).drop(columns="segment", errors="ignore"), form, levee.units, views[name]
-            )
+    names = ("points", "borings", "flows", "balance") if (form, show) == ("table", "points") else (show,)
+    first, *further = names
+    for name in (first, *(name for name in further if len(getattr(result, name)))):
+        if name != first:
+            echo()
+        table = getattr(result, name).drop(columns="segment", errors="ignore")
+        print_records(table, form, levee.units, views[name])
     if form != "table" and len(result.balance):
-        click.echo(
-            f"The water balance closes to {result.balance['closure'].max():.1e} of the flow.", err=True
-        )
+        echo(f"The water balance closes to {result.balance['closure'].max():.1e} of the flow.", err=True)
     layout = {name: choices[name] for name in ("depth", "optimize", "rule")}
     narrowed = choices["at"] or choices["case"]
     rows = result.points if choices["at"] else result.judged_rows
