@@ -30,10 +30,8 @@ class AtPoints(NamedTuple):
 
 class Sampler:
     def __init__(self, ground: Ground, wells: Sequence[Well]) -> None:
-        self.ground, self._model = (
-            ground,
-            Model(ground, sorted(wells, key=lambda well: well.measure), 1.0, Memo()),
-        )
+        self.ground = ground
+        self._model = Model(ground, sorted(wells, key=lambda well: well.measure), 1.0, Memo())
 
     def at(self, points: Points) -> AtPoints:
         """``points`` are in the working system; with no centerline, in the frame."""
@@ -51,10 +49,8 @@ class Sampler:
         found = np.full((len(AtPoints._fields), len(points)), np.nan)
         if not len(index):
             return AtPoints(*found)
-        distances, surveyed = (
-            np.maximum(place.landward - strata.toe, 0)[index],
-            lows_at(project, points[index]),
-        )
+        distances = np.maximum(place.landward - strata.toe, 0)[index]
+        surveyed = lows_at(project, points[index])
         station = Section.at(project, ground.case, np.clip(place.measure[index], line.start, line.end))
         here = Section(project, values_at(project, ground.case, station.values, points[index], surveyed))
         heads, cover = self._model.gauge(inside[index]).read(self._model.state), here.cover_at(distances)

@@ -94,15 +94,14 @@ class Frame:
         return Place(found.measure + past, found.offset * self.side, np.hypot(found.offset, past))
 
     def belongs(self, points: Points, measures: Floats, landward: Floats) -> Bools:
-        """Whether points set out at these places are no nearer to another part of the line, as they
-        may be inside a bend.
-        """
+        """False where a point set out here is nearer to another part of the line, as inside a bend."""
         past = measures - np.clip(measures, self.alignment.start, self.alignment.end)
         return self.locate(points).distance >= OWN_SHARE * np.hypot(landward, past) - 1e-6
 
     def own_reach(self, sweeps: Floats, landward: Floats) -> Floats:
-        """How far each normal runs towards ``landward`` before another part of the line is nearer;
-        infinite where it gets there.
+        """How far each normal runs towards ``landward`` before another part of the line is nearer.
+
+        Infinite where it gets there.
         """
         centers, normals = self.axes(sweeps)
         normals, reach, open_rays = normals * np.sign(landward), np.abs(landward), np.arange(len(sweeps))

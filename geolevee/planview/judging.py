@@ -163,6 +163,7 @@ def worst_by(rays: pd.DataFrame, group: Ints) -> pd.DataFrame:
     on_toe = np.where(unknown & ~(excess > 0), 0.0, excess)
     steepness = np.where(np.isinf(rays["utilization"]), 1e9, np.fmin(_weakness(rays), 1e9))
     steepness = np.where(rays["utilization"].isna(), np.nan, steepness)
+    # The 1e3 ranks a failing ray over one with no data, and that over any that meets.
     landward = highest_of_each(np.where(failing, steepness + 1e3, np.where(unknown, 1e3, steepness)), group)
     table = rays.iloc[highest_of_each(on_toe, group)]
     return table.assign(

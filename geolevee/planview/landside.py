@@ -80,8 +80,9 @@ class Landside:
 
 
 def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
-    """``well_line`` is how far from the centerline the furthest well stands; None reads every point,
-    and looks at no spot between the rays.
+    """``well_line`` is how far from the centerline the furthest well stands.
+
+    None reads every point, and looks at no spot between the rays.
     """
     project, frame, strata = ground.project, ground.frame, toe.strata
     limit = np.inf if project.seepage.landward_limit is None else project.seepage.landward_limit
@@ -89,6 +90,7 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     own_width = frame.own_reach(toe.sweeps, strata.land_edge) - strata.toe
     ends = np.maximum(np.minimum(np.minimum(modelled_width, own_width), limit), 0)
 
+    # Rows lie ever further apart. Each ray takes those short of its end, and then the end itself.
     first = project.units.feet(_FIRST_ROW) / (_ROW_GROWTH - 1)
     count = int(np.ceil(np.log1p(ends.max(initial=0) / first) / np.log(_ROW_GROWTH)))
     rows = first * (_ROW_GROWTH ** np.arange(count + 1)[:, None] - 1)
@@ -96,10 +98,9 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     distances[1:][rows[:-1] >= ends] = np.nan
     whole_steps = distances == rows
 
-    ditch = np.vstack(
-        [_ditch_rows(ground, toe, own_width, limit), _berm_rows(toe, np.minimum(own_width, modelled_width))]
-    )
-    distances = np.vstack([distances, ditch])
+    ditch = _ditch_rows(ground, toe, own_width, limit)
+    berm = _berm_rows(toe, np.minimum(own_width, modelled_width))
+    distances = np.vstack([distances, ditch, berm])
     distances[:, ~toe.modelled] = np.nan
     present = ~np.isnan(distances)
 
@@ -113,7 +114,7 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
     along = np.cumsum(np.abs(np.diff(points, axis=1, prepend=points[:, :1])), axis=1)
     read = present
     if well_line is not None and not project.plan.areas:
-        regular = np.vstack([whole_steps, np.zeros(ditch.shape, dtype=bool)]) & present
+        regular = np.vstack([whole_steps, np.zeros(ditch.shape, bool), np.zeros(berm.shape, bool)]) & present
         apart = _READ_APART * np.maximum(landward - np.maximum(strata.toe, well_line), 0)
         read = present & ~_between_others(toe, regular, along, apart)
     landside = Landside(toe, distances, points, read, along, toe.section, distances[:0])
@@ -152,7 +153,9 @@ def _in_plan(ground: Ground, landside: Landside, places: Points, rows: Floats | 
 def _berm_rows(toe: Toe, widths: Floats) -> Floats:
     """The berm's own toe. It is judged even past `landward_limit`, as the berm moves the exit there."""
     width = np.broadcast_to(toe.section.berm_width, len(widths))
-    return np.where(width > 0, np.minimum(width, widths), np.nan)[None][: int(np.any(width > 0))]
+    if not np.any(width > 0):
+        return np.zeros((0, len(widths)))
+    return np.where(width > 0, np.minimum(width, widths), np.nan)[None]
 
 
 def _ditch_rows(ground: Ground, toe: Toe, own_width: Floats, limit: float) -> Floats:

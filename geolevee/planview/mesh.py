@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Bools, Floats, Ints
 from geolevee.planview.enclosed_water import enclosed_water
-from geolevee.planview.ground import Ground
+from geolevee.planview.ground import Ground, Strata
 from geolevee.planview.nodes import Nodes
 from geolevee.planview.plan_ground import Cells, Triangles, in_plan
 from geolevee.progress import checkpoint
@@ -51,7 +51,7 @@ class Mesh:
     riverside: Bools
 
     def fixed_heads(self, ground: Ground) -> Floats:
-        """For each node; NaN where it is free."""
+        """For each node; NaN where it is free. A node on a step takes the mean of the levels beside it."""
         edges, size = self.open_edges, len(self.nodes.points)
         behind, ahead = (
             np.where(edges.river, strata.river_level, strata.land_level)
@@ -102,9 +102,10 @@ class Mesh:
         """The corners of the triangle that holds each point, or comes nearest to it, and their weights."""
         found, weights = np.zeros(len(points), dtype=int), np.zeros((len(points), 3))
         left = np.arange(len(points))
-        for tried in (1, 4, 32, 256):
+        for tried in (1, 4, 32, 256):  # of the nearest triangles, for the points not yet placed
             near = nearest(self._centers, points[left], min(tried, len(self.triangles)))[1]
             trial = 1 / 3 + (self._slopes[near] * (points[left, None] - self._middles[near])[..., None]).imag
+            # A point is inside a triangle where no corner's weight is negative.
             least = np.minimum(np.minimum(trial[..., 0], trial[..., 1]), trial[..., 2])
             best = np.arange(len(left)), least.argmax(axis=1)
             found[left], weights[left] = near[best], trial[best]
@@ -118,32 +119,43 @@ class Mesh:
 def build_mesh(ground: Ground, nodes: Nodes, triangles: Ints, window: tuple[float, float] | None) -> Mesh:
     """Of the triangles that lie in the aquifer."""
     checkpoint()
-    corners, heights = nodes.points[triangles], nodes.landward[triangles]
+    corners, corner_landward = nodes.points[triangles], nodes.landward[triangles]
     longest = np.abs(corners - corners[:, [1, 2, 0]]).max(axis=1)
     twice_area = ((corners[:, 1] - corners[:, 0]).conj() * (corners[:, 2] - corners[:, 0])).imag
-    triangles = np.where(twice_area[:, None] < 0, triangles[:, ::-1], triangles)
+    clockwise = twice_area < 0
+    triangles = np.where(clockwise[:, None], triangles[:, ::-1], triangles)
     # The corners' own distances place a triangle better than its center does where the line curves.
-    place, landward = ground.frame.locate(corners.mean(axis=1)), heights.mean(axis=1)
-    strata = ground.at(place.measure)
-    keep = (strata.transmissivity > 0) & (np.abs(twice_area) > 1e-7 * longest**2)
-    keep &= _between(place.measure, *ground.extent(window))
-    keep &= (landward > strata.river_edge + _ON_EDGE) & (place.landward > strata.river_edge - 0.03 * longest)
-    keep &= (landward < strata.land_edge - _ON_EDGE) & (place.landward < strata.land_edge + 0.03 * longest)
-    keep &= ~((strata.wall > 0) & (heights.min(axis=1) < -_ON_EDGE) & (heights.max(axis=1) > _ON_EDGE))
-    river_leakance = np.maximum(strata.river_leakance, enclosed_water(ground).leakance_at(place.measure))
-    zones = [landward < strata.river_toe, landward > strata.toe]
-    under_levee = ~(zones[0] | zones[1] | ((landward > 0) & (strata.river_toe < 0)))
-    transmissivity = np.where(under_levee, strata.levee_transmissivity, strata.transmissivity)
-    leakance = np.select(zones, [river_leakance, strata.land_leakance], 0.0)
+    center, landward = ground.frame.locate(corners.mean(axis=1)), corner_landward.mean(axis=1)
+    strata = ground.at(center.measure)
+
+    flat = np.abs(twice_area) <= 1e-7 * longest**2
+    in_model = (strata.transmissivity > 0) & _between(center.measure, *ground.extent(window))
+    within_edges = _within_edges(strata, landward, -_ON_EDGE)
+    within_edges &= _within_edges(strata, center.landward, 0.03 * longest)
+    over_centerline = (corner_landward.min(axis=1) < -_ON_EDGE) & (corner_landward.max(axis=1) > _ON_EDGE)
+    through_wall = (strata.wall > 0) & over_centerline
+    keep = in_model & within_edges & ~flat & ~through_wall
+
+    riverside, landside = landward < strata.river_toe, landward > strata.toe
+    under_landside_half = (landward > 0) & (strata.river_toe < 0)
+    under_waterside_half = ~(riverside | landside | under_landside_half)
+    transmissivity = np.where(under_waterside_half, strata.levee_transmissivity, strata.transmissivity)
+    river_leakance = np.maximum(strata.river_leakance, enclosed_water(ground).leakance_at(center.measure))
+    leakance = np.select([riverside, landside], [river_leakance, strata.land_leakance], 0.0)
     cells = in_plan(
         ground,
-        Triangles._make(part[keep] for part in (corners, heights, place.measure, *zones)),
+        Triangles._make(
+            part[keep] for part in (corners, corner_landward, center.measure, riverside, landside)
+        ),
         Cells(transmissivity[keep], leakance[keep], np.zeros(keep.sum())),
     )
     nodes, triangles, open_edges = _slit_and_opened(ground, nodes, triangles[keep], landward[keep] < 0)
-    return Mesh(
-        nodes, open_edges, nodes.landward < _ON_EDGE, triangles, *cells, place.measure[keep], zones[0][keep]
-    )
+    on_river = nodes.landward < _ON_EDGE
+    return Mesh(nodes, open_edges, on_river, triangles, *cells, center.measure[keep], riverside[keep])
+
+
+def _within_edges(strata: Strata, landward: Floats, slack: Floats | float) -> Bools:
+    return (landward > strata.river_edge - slack) & (landward < strata.land_edge + slack)
 
 
 def _between(measures: Floats, start: float, end: float) -> Bools:
@@ -152,23 +164,25 @@ def _between(measures: Floats, start: float, end: float) -> Bools:
 
 def _beside_other_legs(ground: Ground, nodes: Nodes, triangles: Ints) -> OpenEdges:
     """Inside a bend, one leg's wide blanket can end at the river of the other leg."""
-    first, last, count = (
-        triangles.ravel().astype(np.int64),
-        triangles[:, [1, 2, 0]].ravel().astype(np.int64),
-        len(nodes.points),
-    )
+    # Each side of each triangle, from its first node to its last.
+    first, last = triangles.ravel().astype(np.int64), triangles[:, [1, 2, 0]].ravel().astype(np.int64)
+    count = len(nodes.points)
     riverside = (nodes.landward[first] < 0) & (nodes.landward[last] < 0)
     first, last = first[riverside], last[riverside]
+    # A side is on the mesh's rim if no other triangle runs back along it.
     outer = ~np.isin(first * count + last, last * count + first)
     first, last = first[outer], last[outer]
     along = nodes.points[last] - nodes.points[first]
+    # Look half the side's length out from its middle.
     outside = ground.frame.locate(nodes.points[first] + along * (0.5 - 0.5j))
     strata = ground.at(outside.measure)
     wet = (strata.river_open > 0) & (outside.landward < strata.river_edge)
     wet &= _between(outside.measure, ground.start, ground.end)
-    wet &= np.abs(outside.measure - ground.frame.measures(nodes.sweeps[first])) > 2 * np.abs(along)
+    of_other_leg = np.abs(outside.measure - ground.frame.measures(nodes.sweeps[first])) > 2 * np.abs(along)
+    wet &= of_other_leg
     ends = np.append(first[wet], last[wet])
-    return OpenEdges(ends, np.tile(outside.measure[wet], 2), *np.full((2, len(ends)), [[False], [True]]))
+    back, river = np.zeros(len(ends), dtype=bool), np.ones(len(ends), dtype=bool)
+    return OpenEdges(ends, np.tile(outside.measure[wet], 2), back, river)
 
 
 def _slit_and_opened(
@@ -176,21 +190,23 @@ def _slit_and_opened(
 ) -> tuple[Nodes, Ints, OpenEdges]:
     """Gives the river's side of each wall nodes of its own, and finds the open edges."""
     measures, count = ground.frame.measures(nodes.sweeps), len(nodes.points)
-    sides, found = [ground.at(measures, back) for back in (True, False)], []
-    for strata, back in zip(sides, (True, False), strict=True):
+    behind, ahead, found = ground.at(measures, back=True), ground.at(measures), []
+    for strata, back in ((behind, True), (ahead, False)):
         river = (strata.river_open > 0) & (nodes.landward < strata.river_edge + _ON_EDGE)
         land = (strata.land_open > 0) & (nodes.landward > strata.land_edge - _ON_EDGE)
         found.append(OpenEdges(np.arange(count), measures, np.full(count, back), river).take(river | land))
     edges, others = _together(*found), _beside_other_legs(ground, nodes, triangles)
     edges = _together(edges, others.take(~np.isin(others.nodes, edges.nodes)))
 
-    sealed = [(strata.wall > 0) | (strata.transmissivity == 0) for strata in sides]
-    walled = (np.abs(nodes.landward) < _ON_EDGE) & sealed[0] & sealed[1] & (sides[0].wall + sides[1].wall > 0)
+    # A wall's tip stays one node, as water passes round it; unless the aquifer ends there too.
+    sealed_behind, sealed_ahead = ((one.wall > 0) | (one.transmissivity == 0) for one in (behind, ahead))
+    on_centerline = np.abs(nodes.landward) < _ON_EDGE
+    walled = on_centerline & sealed_behind & sealed_ahead & (behind.wall + ahead.wall > 0)
     twin = np.arange(count)
     twin[walled] = count + np.arange(walled.sum())
     # Where the river stands against the wall, it holds only its own side.
-    shielded = walled & (sides[1].river_edge > -_ON_EDGE)
+    shielded = walled & (ahead.river_edge > -_ON_EDGE)
     on_wall = edges.take(walled[edges.nodes])
     edges = _together(edges.take(~shielded[edges.nodes]), on_wall._replace(nodes=twin[on_wall.nodes]))
-    nodes = Nodes._make(np.append(part, part[walled]) for part in nodes)
+    nodes = nodes.followed_by(nodes.take(walled))
     return nodes, np.where(riverward[:, None], twin[triangles], triangles), edges

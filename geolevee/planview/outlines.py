@@ -68,6 +68,7 @@ class Outlines:
             self._landward < strata.river_toe, BARE_LENGTH * thickness / 2 + _GROWTH * away, np.nan
         )
         sizes = np.maximum(np.fmin(sizes, entry), self._step)  # a pit lets most water in at its rim
+        # Keep one point for each cell's length of outline.
         travelled = np.cumsum(np.minimum(np.abs(np.diff(self._points, prepend=0)) / sizes, 1))
         kept = (np.diff(np.floor(travelled), prepend=-1) > 0) & (strata.transmissivity > 0)
         kept &= (self._landward > strata.river_edge) & (self._landward < strata.land_edge)

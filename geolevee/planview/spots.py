@@ -29,7 +29,7 @@ class Spots(NamedTuple):
     distances: Floats  # from the toe
     surveyed: Floats  # NaN where there is no terrain
     excess: Floats  # blanket theory's head over the allowable one; infinite in a hole of the terrain
-    kind: Floats  # one of the three below; each has rows of its own
+    kind: Floats  # one of the three above; each has rows of its own
 
     def take(self, index: Numeric) -> "Spots":
         return Spots._make(part[index] for part in self)
@@ -92,6 +92,7 @@ def _spots(ground: Ground) -> Spots:
 
 
 def _thinned(project: Project, spots: Spots) -> Spots:
+    """The worst of each kind in each cell of a grid that widens landward. Segments and holes stay apart."""
     least, share = project.units.feet(_NEAR_EACH_OTHER[0]), _NEAR_EACH_OTHER[1]
     rows = np.floor(np.log1p(share * spots.distances / least) / share)
     columns = np.floor(spots.measures / (least * np.exp(share * rows)))

@@ -41,9 +41,7 @@ def toe_between(
     per_gap: int = _SAMPLES_IN_GAP,
     window: tuple[float, float] | None = None,
 ) -> Toe:
-    """Samples evenly between wells and segment edges, and at the toe's nodes, close where
-    heads change fast.
-    """
+    """Evenly between wells and segment edges; and at the toe's nodes, which crowd where heads vary."""
     frame, segments = ground.frame, ground.project.conditions.segments
     extra = nodes.sweeps[np.abs(nodes.landward - ground.at(frame.measures(nodes.sweeps)).toe) < 1e-4]
     edges = frame.sweeps(np.append(segments.starts, segments.ends[-1]))

@@ -11,6 +11,7 @@ from geolevee.stationing.curves import Points
 
 _SHAKE = 1e-3  # of the distance to the nearest node
 _MOST_CHANGED = 0.3  # of the nodes, past which it is quicker to start afresh
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # the golden ratio's bits, as in Fibonacci hashing
 _CORNERS = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j])
 
 
@@ -43,9 +44,7 @@ def _shaken_in_frame(nodes: Points) -> Points:
     middle = complex(*(xy.min(axis=0) + xy.max(axis=0)) / 2)
     bits = np.round(xy * 1000).astype(np.int64).view(np.uint64)
     for _ in range(3):
-        bits = (bits + (bits[:, ::-1] >> np.uint64(29)) + np.array([1, 2], np.uint64)) * np.uint64(
-            0x9E3779B97F4A7C15
-        )
+        bits = (bits + (bits[:, ::-1] >> np.uint64(29)) + np.array([1, 2], np.uint64)) * _SCRAMBLE
     shake = (bits / 2.0**63 - 1) @ (1, 1j) * _SHAKE * nearest(_tree(nodes), nodes, 2)[0][:, 1]
     return np.append(nodes - middle + shake, 1.5 * np.abs(as_xy(nodes - middle)).max() * _CORNERS)
 
