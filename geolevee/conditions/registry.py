@@ -199,8 +199,7 @@ UNCERTAIN = {name: condition for name, condition in CONDITIONS.items() if condit
     "well_efficiency": _positive("well_efficiency", "number", "`efficiency` in [wells]", most=1)
 }
 
-# Only logs and [strata] give these: which doubt one leaves, and the zt and ic of the cover that could lift
-# it.
+# Only logs and [strata] give these: which doubt one leaves, and the zt and ic of a cover that may settle it.
 LOG_DOUBT = ("log_doubt", "doubted_thickness", "doubted_critical_gradient")
 # Which of the project's layerings holds, and how far along it a station is, from 0 to 1.
 LAYERING = ("layering", "along_layering")

@@ -7,10 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from geolevee.arrays import Bools, Floats, Ints
+from geolevee.arrays import Bools, Floats, Ints, Numeric
 from geolevee.errors import InputError
 
 LABEL_SEPARATOR = "; "
+NO_ROW = -1  # of a piece that no table gave
 _MOST_LABELS_AT_ONCE = 200
 _MOST_DISAGREEMENTS = 20
 
@@ -26,6 +27,14 @@ class Track:
     source: Ints  # which file, as an index into the names that Conditions keeps
     first_row: Ints
     last_row: Ints  # the same row for a range; the next one for a profile
+
+    @classmethod
+    def without_rows(
+        cls, starts: Floats, ends: Floats, first: Floats, last: Floats | None = None, source: Numeric = -1
+    ) -> "Track":
+        """Of values that were worked out. Without ``last``, each piece is level."""
+        rows, sources = np.full(len(starts), NO_ROW), np.full(len(starts), source, dtype=int)
+        return cls(starts, ends, first, first if last is None else last, sources, rows, rows)
 
     def take(self, index: Ints | Bools) -> "Track":
         return Track(*(getattr(self, part.name)[index] for part in fields(self)))
@@ -49,7 +58,7 @@ class Track:
 
     def values(self, piece: Ints, measures: Floats) -> Floats:
         first = self.first[piece]
-        if self.last is self.first:
+        if self.last is self.first:  # level throughout
             return first
         last, starts = self.last[piece], self.starts[piece]
         with np.errstate(invalid="ignore"):
@@ -77,11 +86,8 @@ def joined(tracks: Sequence[Track]) -> Track:
         track = Track(
             *(np.concatenate([getattr(one, part.name) for one in tracks]) for part in fields(Track))
         )
-    return (
-        track
-        if (track.starts[1:] >= track.starts[:-1]).all()
-        else track.take(track.starts.argsort(kind="stable"))
-    )
+    in_order = (track.starts[1:] >= track.starts[:-1]).all()
+    return track if in_order else track.take(track.starts.argsort(kind="stable"))
 
 
 def combine(tracks: Sequence[Track], disagree: Callable[[Track, int, int, float, float], str]) -> Track:
