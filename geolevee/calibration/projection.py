@@ -85,41 +85,35 @@ def _row(project: Project, case: Case, record: Record, then: _Modelled, now: _Mo
     one, response = record.piezometer, record.response
     section = Section.at(project, case.name, np.array([one.measure])).take(0)
     ground, stage = float(section.ground), float(section.water)
-    row: dict[str, Any] = {"piezometer": one.name, "case": case.name}
-    row |= {"station": project.stationing.known_labels(np.array([one.measure]))[0], "offset": one.offset}
-    row |= {"readings": int(response.used.sum()) if response else 0} | dict.fromkeys(_FIGURES, math.nan)
-    row |= {
+    row: dict[str, Any] = {
+        "piezometer": one.name,
+        "case": case.name,
+        "station": project.stationing.known_labels(np.array([one.measure]))[0],
+        "offset": one.offset,
+        "readings": int(response.used.sum()) if response else 0,
+        **dict.fromkeys(_FIGURES, math.nan),
         "model_head_elevation": ground + then.here,
         "status": NO_DATA,
         "layout_status": None,
         "reason": record.doubt,
-    }
-    row |= {
         "note": "; ".join(record.notes) or None,
         "steady": record.doubt is None,
         "design_case": case.design,
-    }
-    row |= {
         "assumed": bool(project.evidence.settings and project.evidence.settings.assumed),
         "measure": one.measure,
     }
     heads = np.full(3, np.nan)  # low, projected, high
     if response:
-        row |= {
-            "response": response.best.slope,
-            "lag": response.best.lag if response.lag_is_known else math.nan,
-        }
+        row["response"] = response.best.slope
+        row["lag"] = response.best.lag if response.lag_is_known else math.nan
         row["highest_stage"] = record.highest_stage
         if record.highest_stage > ground:
             row["extrapolation"] = (stage - ground) / (record.highest_stage - ground)
         if math.isfinite(stage):
             heads = np.insert(response.interval(stage), 1, response.head_at(stage))
     heads = np.fmax(heads, record.least_head(stage))
-    row |= dict(
-        zip(
-            (f"{which}_head_elevation" for which in ("low", "projected", "high")), heads.tolist(), strict=True
-        )
-    )
+    for which, head in zip(("low", "projected", "high"), heads.tolist(), strict=True):
+        row[f"{which}_head_elevation"] = head
     if np.isnan(heads[1] + ground + one.measure + record.landward):
         return row | {"reason": record.doubt or "missing water_elevation"}
     if record.misplaced:
@@ -139,58 +133,85 @@ def _judged(
     then: _Modelled,
     now: _Modelled,
 ) -> dict[str, Any]:
-    """One that is not on the landside is judged at the toe, which has the same share of the model's head."""
+    """``heads`` are the low, projected and high ones above the ground. ``then`` is the model with the wells
+    as they stood, and ``now`` with the layout. One that is not on the landside is judged at the toe.
+    """
     measure, distance = record.piezometer.measure, record.landward - float(section.toe_offset)
-    landside, error = distance > -project.units.feet(0.5), MODEL_ERROR * abs(float(section.net_head))
+    landside = distance > -project.units.feet(0.5)
+    error = MODEL_ERROR * abs(float(section.net_head))
     toe = cover_of(project, case.name, section, measure, 0.0)
     cover = cover_of(project, case.name, section, measure, max(distance, 0.0)) if landside else toe
-    carried = 1.0 if landside else min(then.at_toe / then.here, 1.0) if then.here > error else math.nan
+    carried = 1.0 if landside else _share_at_toe(then, error)
     low, head, high = heads * carried
     was, will_be = (then.here, now.here) if landside else (then.at_toe, now.at_toe)
-    found: dict[str, Any] = {"fs": float(cover.fs_under(head)), "model_fs": float(cover.fs_under(was))}
     if not landside and math.isnan(head):
         return {"reason": "it is not on the landside, and the model has no head to carry it to the toe"}
     if not section.blanket_thickness > 0 or math.isnan(cover.utilization(head)):
         return {"reason": "no criterion can be applied here, for want of a blanket or its weight"}
-    found["allowable_head_elevation"] = float(section.ground + cover.allowable_head / carried)
+    status, reason = _status_as_read(record, cover, head, high, landside)
 
-    def fails(under: Cover, head: float) -> bool:
-        return bool(under.utilization(head) > ROUNDING)
-
-    def after(excess: float, before: float, later: float) -> float:
-        """Wells take the same share of what the model missed as of what it has; and cannot add to it."""
-        return later + excess * (min(max(later / before, 0.0), 1.0) if before > error else 1.0)
-
-    where = "" if landside else ", carried to the toe,"
-    status, reason = MEETS, "within the criterion"
-    if fails(cover, head):
-        status, reason = FAILS, f"its projected head{where} is above the allowable one"
-    elif record.doubt:
-        status, reason = NO_DATA, record.doubt
-    elif fails(cover, high):
-        status, reason = NO_DATA, f"the top of its interval{where} is above the allowable head"
     # Under new wells, only a miss that is sure counts against a layout that the model passes.
-    unchanged, surely_over = not abs(will_be - was) > error, low - was - error
-    with_layout = head if unchanged else after(head - was if surely_over > 0 else 0.0, was, will_be)
-    layout_status = (
-        FAILS
-        if fails(cover, with_layout)
-        else MEETS
-        if status == MEETS or (status == FAILS and not record.doubt)
-        else None
+    unchanged = not abs(will_be - was) > error
+    sure_miss = low - was - error  # by how much, at the least, the model's head is too low
+    miss = head - was if sure_miss > 0 else 0.0
+    with_layout = head if unchanged else _after_wells(miss, was, will_be, error)
+    miss_at_toe = sure_miss * min(then.at_toe / was, 1.0) if was > error else sure_miss
+    miss_fails_toe = (
+        sure_miss > 0
+        and _fails(toe, _after_wells(miss_at_toe, then.at_toe, now.at_toe, error))
+        and not _fails(toe, now.at_toe)
     )
     levels_off = record.response is not None and not math.isnan(record.response.knee)
-    missed_at_toe = surely_over * min(then.at_toe / was, 1.0) if was > error else surely_over
-    if (
-        layout_status != FAILS
-        and surely_over > 0
-        and fails(toe, after(missed_at_toe, then.at_toe, now.at_toe))
-        and not fails(toe, now.at_toe)
-    ):
+    may_fail = levels_off or (_fails(cover, high) and not record.doubt)
+
+    layout_status = None
+    if _fails(cover, with_layout):
+        layout_status = FAILS
+    elif miss_fails_toe:
         layout_status = NO_DATA
         reason += "; the model's head is too low here, and the same miss would fail the toe"
-    elif layout_status != FAILS and unchanged and (levels_off or (fails(cover, high) and not record.doubt)):
+    elif unchanged and may_fail:
         layout_status = NO_DATA
+    elif status == MEETS or (status == FAILS and not record.doubt):
+        layout_status = MEETS
     if record.doubt and status == FAILS:
         reason += f"; {record.doubt}"
-    return found | {"status": status, "layout_status": layout_status, "reason": reason}
+    return {
+        "fs": float(cover.fs_under(head)),
+        "model_fs": float(cover.fs_under(was)),
+        "allowable_head_elevation": float(section.ground + cover.allowable_head / carried),
+        "status": status,
+        "layout_status": layout_status,
+        "reason": reason,
+    }
+
+
+def _fails(cover: Cover, head: float) -> bool:
+    return bool(cover.utilization(head) > ROUNDING)
+
+
+def _share_at_toe(modelled: _Modelled, error: float) -> float:
+    """How much of the head at a piezometer the model leaves at the toe; NaN where it has next to none."""
+    return min(modelled.at_toe / modelled.here, 1.0) if modelled.here > error else math.nan
+
+
+def _status_as_read(
+    record: Record, cover: Cover, head: float, high: float, landside: bool
+) -> tuple[str, str]:
+    where = "" if landside else ", carried to the toe,"
+    if _fails(cover, head):
+        return FAILS, f"its projected head{where} is above the allowable one"
+    if record.doubt:
+        return NO_DATA, record.doubt
+    if _fails(cover, high):
+        return NO_DATA, f"the top of its interval{where} is above the allowable head"
+    return MEETS, "within the criterion"
+
+
+def _after_wells(miss: float, before: float, after: float, error: float) -> float:
+    """The model's head ``after`` new wells, plus what they leave of its ``miss``.
+
+    Wells take the same share of what the model missed as of what it has, and cannot add to it.
+    """
+    left = min(max(after / before, 0.0), 1.0) if before > error else 1.0
+    return after + miss * left

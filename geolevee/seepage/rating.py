@@ -1,12 +1,13 @@
 """A section's status, with the reason for it and any doubt about the method."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Ints, Numeric
+from geolevee.arrays import Floats, Ints, Numeric, Texts
+from geolevee.conditions.values import as_index
 from geolevee.physics import blanket, piping, uplift
 from geolevee.seepage.section import Section
 
@@ -17,8 +18,10 @@ PIT_THROUGH = "low ground or a mapped area leaves nothing of the blanket: check 
 FAILS_LOCALLY = "the head under low ground or a mapped area landward of the levee is above the allowable one"
 HOLE_EXIT = "piping would fail through a hole in the blanket, for which the critical head is about half"
 _LOG_IN_DOUBT = "the log is in doubt"
+_FIXED_SEVERITY = {NO_DATA: ROUNDING, CUT_OFF: -1e30, NO_AQUIFER: -1e31}
 
-Flags = Sequence[tuple[Numeric, str]]
+Flags = Sequence[tuple[Numeric, str]]  # where each holds, and its text
+Outcomes = Sequence[tuple[Numeric, str, str]]  # where each holds, its status and its reason
 
 
 def worst_status(statuses: Iterable[str | None]) -> str | None:
@@ -57,8 +60,8 @@ def _missing(section: Section) -> Flags:
     ]
 
 
-def _outcomes(section: Section) -> Sequence[tuple[Numeric, str, str]]:
-    """(where, status, reason); the first that holds decides. An empty reason lists what is missing."""
+def _outcomes(section: Section) -> Outcomes:
+    """The first that holds decides. An empty reason is replaced by a list of what is missing."""
     cover, gradient = section.exit, section.exit.gradient_under(section.exit_head)
     unknown = np.isnan(section.toe_head) | np.isnan(cover.allowable_gradient)
     low_fs = gradient * cover.required_fs > cover.critical_gradient * ROUNDING
@@ -135,10 +138,7 @@ def _doubts(section: Section, computed: Numeric) -> Flags:
     return [
         (section.water > values["crest_elevation"], "the water is above the crest"),
         (section.water < section.ground, "the water is below the landside ground"),
-        (
-            computed & _narrow(section),
-            "L2 is less than d, outside blanket theory's range",
-        ),
+        (computed & _narrow(section), "L2 is less than d, outside blanket theory's range"),
         (computed & _low_ratio(section), "kh/kv is under 10, outside blanket theory's range"),
         (
             computed & section.landside_blocked & np.isinf(section.landside_length),
@@ -155,7 +155,8 @@ def _doubts(section: Section, computed: Numeric) -> Flags:
     ]
 
 
-def _bits(flags: Flags, count: int) -> Ints:
+def _combination(flags: Flags, count: int) -> Ints:
+    """One number for each station that says which flags hold there: bit k is set where flag k does."""
     bits = np.zeros(count, dtype=np.int32)
     for place, (flag, _) in enumerate(flags):
         if np.any(flag):
@@ -163,20 +164,42 @@ def _bits(flags: Flags, count: int) -> Ints:
     return bits
 
 
-def _raised(flags: Flags, bits: int) -> list[str]:
-    return [text for place, (_, text) in enumerate(flags) if bits >> place & 1]
+def _raised(flags: Flags, combination: int) -> list[str]:
+    """The texts of the flags that hold in one combination."""
+    return [text for place, (_, text) in enumerate(flags) if combination & (1 << place)]
 
 
-def _words(codes: Ints, word: Any) -> Any:
-    """Text for each station, worked out once for each distinct code."""
+def _worded(codes: Ints, word: Callable[[int], str | None]) -> Texts:
+    """Text for each station. A million stations share a few codes, so each code is worded once."""
     index, distinct = pd.factorize(codes)
-    return np.array([word(int(code)) for code in distinct], dtype=object)[index]
+    return np.asarray(np.array([word(int(code)) for code in distinct], dtype=object)[index])
 
 
-def _decide(section: Section, count: int) -> tuple[Ints, Sequence[tuple[Numeric, str, str]]]:
+def _reasons(section: Section, outcomes: Outcomes, decided: Ints) -> Texts:
+    """The outcome's own reason or what is missing; and for a pass or a failure, any note on the wall."""
+    walls, missing = _wall_notes(section), _missing(section)
+    flags = [*walls, *missing]
+
+    def reason(code: int) -> str:
+        combination, outcome = divmod(code, len(outcomes))
+        _, status, own = outcomes[outcome]
+        raised = _raised(flags, combination)
+        lacking = [text for _, text in missing if text in raised] or ["riverside_kv or riverside_k_ratio"]
+        notes = [text for _, text in walls if text in raised] if status in (MEETS, FAILS) else []
+        return "; ".join([own or f"missing {'; '.join(lacking)}", *notes])
+
+    return _worded(_combination(flags, len(decided)) * len(outcomes) + decided, reason)
+
+
+def _warnings(doubts: Flags, count: int) -> Texts:
+    return _worded(_combination(doubts, count), lambda code: "; ".join(_raised(doubts, code)) or None)
+
+
+def _decide(section: Section, count: int) -> tuple[Ints, Outcomes]:
+    """Which of the outcomes decides each station, and the outcomes."""
     outcomes = _outcomes(section)
     decided = np.zeros(count, dtype=np.int32)
-    for place in reversed(range(len(outcomes))):
+    for place in reversed(range(len(outcomes))):  # so that the first that holds is written last
         if np.any(outcomes[place][0]):
             np.copyto(decided, place, where=outcomes[place][0])
     return decided, outcomes
@@ -188,12 +211,7 @@ def severity(section: Section, count: int) -> Floats:
     Missing data ranks between the worst pass and the least failure.
     """
     decided, outcomes = _decide(section, count)
-    fixed = np.array(
-        [
-            {NO_DATA: ROUNDING, CUT_OFF: -1e30, NO_AQUIFER: -1e31}.get(status, np.nan)
-            for _, status, _ in outcomes
-        ]
-    )
+    fixed = np.array([_FIXED_SEVERITY.get(status, np.nan) for _, status, _ in outcomes])
     used = np.nan_to_num(section.exit.utilization(section.exit_head), posinf=1e30)
     return np.where(np.isnan(fixed[decided]), used, fixed[decided])
 
@@ -203,18 +221,9 @@ def results(section: Section, count: int) -> dict[str, Any]:
     decided, outcomes = _decide(section, count)
     statuses = np.array([status for _, status, _ in outcomes], dtype=object)
     judged = np.isin(statuses, (MEETS, FAILS))[decided]
-    computed = judged | (
-        (section.blanket_thickness == 0) & ~section.cut_off & (section.aquifer_thickness > 0)
-    )
+    bare = (section.blanket_thickness == 0) & ~section.cut_off & (section.aquifer_thickness > 0)
+    computed = judged | bare  # with no blanket there are heads and seepage, but no uplift
     lifted = judged & (section.exit.thickness > 0)
-    missing, walls, doubts = _missing(section), _wall_notes(section), _doubts(section, computed)
-
-    def reason(code: int) -> str:
-        _, status, text = outcomes[code & 15]
-        text = text or "missing " + (
-            "; ".join(_raised(missing, code >> 9)) or "riverside_kv or riverside_k_ratio"
-        )
-        return "; ".join([text, *(_raised(walls, code >> 4 & 31) if status in (MEETS, FAILS) else [])])
 
     def where(valid: Numeric, value: Numeric) -> Floats:
         return np.where(valid, value, np.nan)
@@ -230,8 +239,8 @@ def results(section: Section, count: int) -> dict[str, Any]:
         "allowable_gradient": where(judged, section.exit.allowable_gradient),
         "fs": uplift.safety_factor(section.exit.critical_gradient, gradient),
         "status": statuses[decided],
-        "reason": _words(decided | _bits(walls, count) << 4 | _bits(missing, count) << 9, reason),
-        "warning": _words(_bits(doubts, count), lambda bits: "; ".join(_raised(doubts, bits)) or None),
+        "reason": _reasons(section, outcomes, decided),
+        "warning": _warnings(_doubts(section, computed), count),
     }
     if not np.isnan(section.exit.layer).all():
         columns["reason"] = columns["reason"] + np.where(
@@ -251,13 +260,13 @@ def governing_layers(section: Section, layers: Numeric, count: int) -> Any:
     """What to add to a reason where the cover that governs is not the blanket on the aquifer."""
     names = section.project.layer_heads.names if section.project.layer_heads else []
     texts = np.array([*(f"; it is judged under {name}, by the section" for name in names), ""], dtype=object)
-    return texts[np.broadcast_to(np.nan_to_num(layers, nan=-1).astype(int), count)]
+    return texts[np.broadcast_to(as_index(layers), count)]
 
 
 def log_doubts(section: Section, count: int) -> Any:
     """The doubt that each station's log leaves; None where there is none."""
     texts = np.array([*section.project.conditions.log_doubts, None], dtype=object)
-    return texts[np.broadcast_to(np.nan_to_num(section.values["log_doubt"], nan=-1).astype(int), count)]
+    return texts[np.broadcast_to(as_index(section.values["log_doubt"]), count)]
 
 
 def _piping(section: Section, computed: Numeric, uplift_status: Any) -> dict[str, Any]:
@@ -266,9 +275,8 @@ def _piping(section: Section, computed: Numeric, uplift_status: Any) -> dict[str
     low, high = piping.VALID_D70
     tested = (section.values["aquifer_d70"] >= 1000 * low) & (section.values["aquifer_d70"] <= 1000 * high)
     required = section.project.seepage.required_piping_fs
-    status = np.where(fs < required, FAILS, np.where(tested & (fs >= required), MEETS, NO_DATA)).astype(
-        object
-    )
+    passes = tested & (fs >= required)  # outside the tested sands, the rule can only fail a levee
+    status = np.where(fs < required, FAILS, np.where(passes, MEETS, NO_DATA)).astype(object)
     sheltered = (uplift_status == CUT_OFF) | (uplift_status == NO_AQUIFER)
     factor = section.project.seepage.piping_factor
     through_hole = fs * min(piping.HOLE_EXIT_FACTOR / factor, 1.0)
