@@ -4,9 +4,13 @@ import math
 from typing import Any
 
 import numpy as np
+import shapely
 
-from geolevee.errors import Findings, InputError
+from geolevee.arrays import Floats
+from geolevee.errors import Findings, InputError, located
+from geolevee.project.model import Project
 from geolevee.stationing import grids
+from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.curves import Points
 from geolevee.units import FOOT, SURVEY_FOOT
 
@@ -32,7 +36,15 @@ def on_grid(points: Points, source: Any, working: Any, place: str, findings: Fin
     return moved
 
 
-def foot_name(metres: float) -> str:
+def in_working_system(project: Project, shapes: Any, crs: Any, source: str) -> Any:
+    def moved(xy: Floats) -> Floats:
+        return as_xy(on_grid(xy @ (1, 1j), crs, project.require_alignment().crs, source, project.findings))
+
+    with located(source):
+        return shapely.transform(shapely.force_2d(shapes), moved)
+
+
+def _foot_name(metres: float) -> str:
     return "US survey foot" if math.isclose(metres, SURVEY_FOOT, rel_tol=1e-8) else "international foot"
 
 
@@ -40,7 +52,7 @@ def say_which_foot(points: Any, metres: float, place: str, findings: Findings) -
     """For coordinates in `feet` that could be either."""
     apart = np.nanmax(np.abs(points), initial=0) * (SURVEY_FOOT / FOOT - 1)
     findings.caution(
-        f"{place}: the coordinates are taken to be in the {foot_name(metres)}. In the other foot they "
+        f"{place}: the coordinates are taken to be in the {_foot_name(metres)}. In the other foot they "
         f"would lie {apart:.0f} ft away."
     )
 

@@ -21,7 +21,8 @@ from geolevee.inputs import files, gis_layers, project_sections
 from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.lines.centerline import Centerline, read_centerline
 from geolevee.inputs.reader import Reader
-from geolevee.inputs.surfaces.polygons import add_polygons, read_river
+from geolevee.inputs.surfaces.polygons import add_polygons
+from geolevee.inputs.surfaces.river import read_river
 from geolevee.inputs.surfaces.terrain import read_terrain
 from geolevee.inputs.tables import conditions as condition_tables
 from geolevee.inputs.tables.headers import Schema

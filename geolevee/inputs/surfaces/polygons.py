@@ -5,14 +5,11 @@ from typing import Any
 import numpy as np
 import shapely
 
-from geolevee.arrays import Floats
 from geolevee.conditions.plausibility import USUAL, doubt
 from geolevee.conditions.registry import CONDITIONS, IN_AREAS, QUANTITIES
-from geolevee.errors import InputError, located
+from geolevee.errors import InputError
 from geolevee.ground.cover import toe_offset
-from geolevee.inputs import gis_layers
-from geolevee.inputs.coordinates import on_grid
-from geolevee.inputs.reader import Reader
+from geolevee.inputs.coordinates import in_working_system
 from geolevee.inputs.tables.conditions import add_ranges, condition_columns
 from geolevee.inputs.tables.table import Table
 from geolevee.project.model import Project
@@ -25,50 +22,21 @@ _AREAS_WITHIN = 15_000.0  # feet
 _UNIT_ATTRIBUTES = ("unit", "name", "symbol", "label", "ptype")  # what geologic maps call their units
 
 
-def in_working_system(project: Project, shapes: Any, crs: Any, source: str) -> Any:
-    def moved(xy: Floats) -> Floats:
-        return as_xy(on_grid(xy @ (1, 1j), crs, project.require_alignment().crs, source, project.findings))
-
-    with located(source):
-        return shapely.transform(shapely.force_2d(shapes), moved)
-
-
-def read_river(reader: Reader, project: Project, name: str) -> str:
-    """Gives the name of its file."""
-    stem, mark, layer = name.rpartition("#")
-    path = reader.file(stem if mark else name)
-    with located(path.name):
-        if path.suffix.lower() not in gis_layers.SUFFIXES:
-            raise InputError(
-                "the bank is read from a GIS layer. Save it as a GeoPackage, a shapefile or GeoJSON."
-            )
-        found = gis_layers.read_features(path, gis_layers.LINES, reader.ledger, layer if mark else None)
-    shapes = in_working_system(project, found.shapes, found.crs, path.name)
-    project.plan.river = shapely.multilinestrings(
-        shapely.get_parts(np.where(shapely.get_dimensions(shapes) == 2, shapely.boundary(shapes), shapes))
-    )
-    reader.ledger.used(path.name, "features", found.rows)
-    return path.name
-
-
 def _add_areas(project: Project, table: Table, shapes: Any) -> None:
     alignment = project.require_alignment()
     line = shapely.linestrings(as_xy(alignment.points(alignment.vertex_measures(project.units.feet(1)))))
-    near = shapely.dwithin(shapes, line, project.units.feet(_AREAS_WITHIN) * alignment.scale) & (
-        shapely.area(shapes) > 0
-    )
-    why = (
-        f"they have no area, or lie over {project.units.feet(_AREAS_WITHIN):,.0f} {project.units.length} "
-        "from the line"
-    )
+    reach = project.units.feet(_AREAS_WITHIN)
+    near = shapely.dwithin(shapes, line, reach * alignment.scale) & (shapely.area(shapes) > 0)
+    why = f"they have no area, or lie over {reach:,.0f} {project.units.length} from the line"
     table.ledger.unused(table.source, "features", table.rows[~near], why, doubtful=not near.any())
     values: list[dict[tuple[str, str | None], float]] = [{} for _ in shapes]
-    for column in (column for column in condition_columns(project, table) if column.name in QUANTITIES):
+    refused = np.zeros(len(shapes), dtype=bool)
+    columns = condition_columns(project, table, warn_of_absent=False)
+    for column in (column for column in columns if column.name in QUANTITIES):
         if column.name not in IN_AREAS:
             raise InputError(
                 f"{table.source}: {column.name} belongs to a station, and not to an area. Cut the polygons "
-                "by "
-                'the line with along = "centerline", or list the column in `ignore`.'
+                'by the line with along = "centerline", or list the column in `ignore`.'
             )
         if column.name in _NEED_KH and column.speaks.any() and not project.conditions.given("aquifer_kh"):
             raise InputError(f"{table.source}: {column.name} needs the stations' aquifer_kh. Give that too.")
@@ -77,6 +45,7 @@ def _add_areas(project: Project, table: Table, shapes: Any) -> None:
             column.key,
             "an area needs a value, or a blank to keep the stations'.",
         )
+        refused |= ~np.isnan(column.absent)
         for index in np.flatnonzero(column.speaks):
             values[index][column.name, column.case] = float(column.values[index])
         if column.name in USUAL and (text := doubt(column.name, column.values[column.speaks], project.units)):
@@ -91,7 +60,7 @@ def _add_areas(project: Project, table: Table, shapes: Any) -> None:
     table.ledger.unused(
         table.source,
         "features",
-        table.rows[near & [not one for one in values]],
+        table.rows[near & ~refused & [not one for one in values]],
         "they give no figure, and are only drawn",
         doubtful=not any(values),
     )
@@ -103,7 +72,7 @@ def add_polygons(project: Project, table: Table, along: str) -> None:
     """Cuts the centerline, or the landside toe, into the ranges that lie in each polygon; or with `area`,
     leaves the polygons where they lie.
     """
-    alignment, line = project.require_alignment(), project.stationing
+    project.require_alignment()
     if not any(field.name in CONDITIONS for name, field in table.fields.items() if name != "note"):
         unit = next(
             (other for name in _UNIT_ATTRIBUTES for other in table.others if other.lower() == name), None
@@ -119,7 +88,13 @@ def add_polygons(project: Project, table: Table, along: str) -> None:
     shapes = shapely.make_valid(in_working_system(project, table.cells.shapes, table.cells.crs, table.source))
     if along == "area":
         _add_areas(project, table, shapes)
-        return
+    else:
+        _add_crossings(project, table, shapes, along)
+
+
+def _add_crossings(project: Project, table: Table, shapes: Any, along: str) -> None:
+    """The line is drawn as short chords, and each polygon holds over the parts of them that lie in it."""
+    alignment, line = project.require_alignment(), project.stationing
     edges = np.union1d(alignment.vertex_measures(line.tolerance / 2), project.conditions.segments.starts)
     offsets: Any = (0.0, 0.0)
     if along == "toe":

@@ -9,7 +9,7 @@ import pandas as pd
 
 from geolevee.arrays import Bools, Floats, Ints
 from geolevee.conditions.fields import Field
-from geolevee.conditions.overlay import Withheld
+from geolevee.conditions.precedence import Withheld
 from geolevee.conditions.registry import CONDITIONS, QUANTITIES
 from geolevee.conditions.tracks import Track
 from geolevee.errors import InputError, listed, quoted, suggest
@@ -98,12 +98,12 @@ class _Column(NamedTuple):
     absent: Floats  # NaN unless the row says N/A or the like
 
 
-def condition_columns(project: Project, table: Table) -> Iterator[_Column]:
+def condition_columns(project: Project, table: Table, warn_of_absent: bool = True) -> Iterator[_Column]:
+    """``warn_of_absent`` is off for a caller that refuses a cell such as N/A or TBD."""
     table.carries_others = True
     names = [case.name for case in project.cases]
-    spelled = {" ".join(name.lower().split()): index for index, name in enumerate(names)} | {
-        n: k for k, n in enumerate(names)
-    }
+    spelled = {" ".join(name.lower().split()): index for index, name in enumerate(names)}
+    spelled |= {name: index for index, name in enumerate(names)}
 
     def case_index(cell: str) -> int:
         if (index := spelled.get(cell, spelled.get(" ".join(cell.lower().split())))) is None:
@@ -129,7 +129,7 @@ def condition_columns(project: Project, table: Table) -> Iterator[_Column]:
             values = np.where(codes < 0, np.nan, codes + len(project.conditions.texts))
             project.conditions.texts += map(str, distinct)
         absent = table.absent.get(key, np.broadcast_to(np.nan, len(table)))
-        if key in table.absent:
+        if key in table.absent and warn_of_absent:
             project.findings.caution(
                 f"{table.source}, column {quoted(table.headers[key])}: there is no value (N/A) in row(s) "
                 f"{listed(table.rows[~np.isnan(absent)], 12)}, and no constant stands in for it."
@@ -144,14 +144,8 @@ def condition_columns(project: Project, table: Table) -> Iterator[_Column]:
                     f"the row is for another case than {quoted(own)}. Blank one of them.",
                 )
             elif speaks.any() or key in table.absent:
-                yield _Column(
-                    key,
-                    name,
-                    own or case,
-                    values,
-                    speaks,
-                    np.where(rows, absent, np.nan) if key in table.absent else absent,
-                )
+                absent_here = np.where(rows, absent, np.nan) if key in table.absent else absent
+                yield _Column(key, name, own or case, values, speaks, absent_here)
 
 
 def _add(project: Project, table: Table, column: _Column, track: Track) -> None:
@@ -216,9 +210,8 @@ def _add_profile(project: Project, table: Table) -> None:
                     f"it disagrees with row {table.rows[one[k]]}, at the same station. For a step, use "
                     "from_station and to_station.",
                 )
-            if (
-                differ & (np.isinf(values[one] + values[other]) | (CONDITIONS[name].dimension is None))
-            ).any():
+            no_values_between = np.isinf(values[one] + values[other]) | (CONDITIONS[name].dimension is None)
+            if (differ & no_values_between).any():
                 table.fault(
                     other[differ.argmax()],
                     key,
