@@ -85,17 +85,15 @@ def fit_conditions(
         return np.append((grounds + found - heads) / errors, (logs - start) / _PULL)
 
     logs, left, slopes = _descended(misses, start)
-    misfit, spare = (
-        float((left[: len(records)] ** 2).sum()),
-        len(records) - np.linalg.matrix_rank(slopes[: len(records)], 1.0),
-    )
+    misfit = float((left[: len(records)] ** 2).sum())
+    spare = len(records) - np.linalg.matrix_rank(slopes[: len(records)], 1.0)
     scale = max(misfit / max(spare, 1), 1.0)
     if misfit > 4 * max(spare, 1) + 4:
         worst = int(np.abs(left[: len(records)]).argmax())
         project.findings.warn(
             f"the fit misses {records[worst].piezometer.name} by {abs(left[worst]) * errors[worst]:.2f} "
             f"{project.units.length}, more than its readings allow. Other conditions may be wrong; the "
-            f"intervals are widened."
+            "intervals are widened."
         )
     slopes[: len(records)] /= math.sqrt(scale)
     return _tables(project, unknowns, logs, np.linalg.inv(slopes.T @ slopes))
@@ -131,13 +129,8 @@ def _ranges(project: Project, records: Sequence[Record]) -> list[tuple[float, fl
     )
     halfway = np.round((firsts[1:] + lasts[:-1]) / 2)
     starts = np.maximum(np.append(line.start, halfway), np.round(firsts - reach))
-    return list(
-        zip(
-            starts.tolist(),
-            np.minimum(np.append(halfway, line.end), np.round(lasts + reach)).tolist(),
-            strict=True,
-        )
-    )
+    ends = np.minimum(np.append(halfway, line.end), np.round(lasts + reach))
+    return list(zip(starts.tolist(), ends.tolist(), strict=True))
 
 
 def _unknowns(
@@ -161,8 +154,8 @@ def _unknowns(
             own = _own_value(section, name)
             if not 0 < own < math.inf:
                 raise InputError(
-                    f"{name} is {own:g} in {line.span(start, end)}, so it cannot be fitted. Give a first "
-                    f"guess."
+                    f"{name} is {own:g} in {line.span(start, end)}, so it cannot be fitted. "
+                    "Give a first guess."
                 )
             unknowns.append(_Unknown(name, start, end, own))
     if len(unknowns) > _MOST_UNKNOWNS:
@@ -224,7 +217,7 @@ def _tables(project: Project, unknowns: Sequence[_Unknown], logs: Floats, covari
         if project.conditions.from_tables_or_case(one.name, project.design_cases[0].name, middle)[0]:
             project.findings.warn(
                 f"a table or a case gives {one.name} in {line.span(one.start, one.end)}. To adopt the fit, "
-                f"take it out there."
+                "take it out there."
             )
     uncertainty, table = pd.DataFrame(rows), []
     for (first, last), own in uncertainty.groupby(["from_station", "to_station"], sort=False):

@@ -37,7 +37,7 @@ def heads_at(
     shared: Memo,
     rise: float = 0.0,
 ) -> Floats:
-    """Elevations at the top of the aquifer, with the river higher by ``rise``; NaN off the modelled ground."""
+    """Elevations at the aquifer's top, with the river higher by ``rise``; NaN off the modelled ground."""
     if rise:
         project = replace(project, conditions=project.conditions.raised(rise))
     ground, heads = Ground(project, case, Frame(project)), np.full(len(measures), np.nan)

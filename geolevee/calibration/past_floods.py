@@ -56,9 +56,7 @@ def past_floods(project: Project, existing: Sequence[Well], layout: Sequence[Wel
 
 
 def _distance(project: Project, seen: Observation, section: Section) -> float:
-    """From the toe. With no offset it is at the toe, or in the ditch if that is weaker; on the slope, at the
-    toe.
-    """
+    """From the toe; 0 on the levee's slope. With no offset it is at the toe, or in the ditch if weaker."""
     if not math.isnan(seen.offset):
         return float(np.fmax(seen.offset * project.landside_sign - section.toe_offset, 0))
     return float(np.nan_to_num(section.exit_distance))
@@ -83,10 +81,8 @@ def _row(
     built = seen.repaired or (then > 0 and with_layout < _RELIEVED * then)
     status, reason = None, "the model fails there too" if used > ROUNDING else "the model passes there"
     if math.isnan(used):
-        status, reason = (
-            NO_DATA if seen.kind == BOIL and not seen.repaired else None,
-            "the model has no FS there",
-        )
+        status = NO_DATA if seen.kind == BOIL and not seen.repaired else None
+        reason = "the model has no FS there"
         reason = "it has no station" if math.isnan(seen.measure) else reason
     elif seen.water_elevation <= section.ground and not then > 0 and not used > 0:
         status = NO_DATA if seen.kind == BOIL and not seen.repaired else None
@@ -95,10 +91,8 @@ def _row(
         status = FAILS if seen.water_elevation <= design_stage else NO_DATA
         reason += ", and nothing has been built since"
     elif seen.kind == BOIL and used <= ROUNDING and not seen.repaired and in_design >= then:
-        status, reason = (
-            NO_DATA,
-            f"{reason}, and the wells leave more head in the design flood than raised this boil",
-        )
+        status = NO_DATA
+        reason = f"{reason}, and the wells leave more head in the design flood than raised this boil"
     elif seen.kind == BOIL and used <= ROUNDING:
         reason += (
             ", but it is marked as repaired" if seen.repaired else ", but wells have lowered the head since"

@@ -77,10 +77,8 @@ def record_of(project: Project, piezometer: Piezometer, existing: Sequence[Well]
         )
         if found and (found.in_flood or response is None):
             read, peak = within, found.times[found.used][found.stages[found.used].argmax()]
-            response, wells = (
-                found,
-                standing_at(project, existing, peak if project.evidence.dated else math.nan),
-            )
+            response = found
+            wells = standing_at(project, existing, peak if project.evidence.dated else math.nan)
             when = (
                 f"since {date_of(start)}" if end == math.inf and start > -math.inf else "before later wells"
             )
@@ -109,7 +107,7 @@ def _left_out(piezometer: Piezometer, response: Response | None) -> list[str]:
     notes = [f"{count:,} {what} not fitted" for what, count in counts.items() if count]
     if response and response.one_flood:
         notes.append(
-            f"its floods differ, and only the highest heads, from "
+            "its floods differ, and only the highest heads, from "
             f"{date_of(response.times[response.used][0])}, are fitted"
         )
     if response and not response.lag_is_known:
@@ -160,7 +158,7 @@ def _unsteady(piezometer: Piezometer, response: Response | None, ground: float) 
     rise = longest_rise(Series(river.times[read], river.levels[read]), (ground + highest) / 2)
     if rise < max(_SHORTEST_RISE, _LAGS_IN_RISE * response.best.lag):
         return (
-            f"the rises are too short or tidal for a steady projection, which they understate: the longest "
+            "the rises are too short or tidal for a steady projection, which they understate: the longest "
             f"lasted {rise:.2g} days, with a lag of {response.best.lag:.2g}"
         )
     if response.interval()[0] <= 0:

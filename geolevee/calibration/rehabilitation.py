@@ -19,7 +19,7 @@ _COLUMNS = ["rank", "well", "station", "efficiency", "fs", "restored_fs", "fs_ga
 
 
 def ranking(project: Project, wells: Sequence[Well]) -> pd.DataFrame:
-    """The least FS between a well's neighbours, in any design case: as it is, and with that well alone clean."""
+    """The least FS between a well's neighbours, in any design case: now, and with only that well clean."""
     wells, shared = sorted(wells, key=lambda well: well.measure), Memo()
     efficiency = first_given(siting.column(wells, "efficiency"), project.require_wells().efficiency)
     worn = [

@@ -66,10 +66,8 @@ class Response:
             centre, weight = line.slope, 1 / line.stage_squares
             if math.isfinite(stage):
                 away = stage - line.stage
-                centre, weight = (
-                    line.head + line.slope * away,
-                    1 / self.used.sum() + away**2 / line.stage_squares,
-                )
+                centre = line.head + line.slope * away
+                weight = 1 / self.used.sum() + away**2 / line.stage_squares
             half = math.sqrt(max(self.best.misfit + allowed - line.misfit, 0) * weight)
             ends += [centre - half, centre + half]
         unlagged = next(one for one in self.lines if not one.lag)
@@ -93,9 +91,8 @@ def covered(river: Series, times: Floats) -> Bools:
     after = np.searchsorted(river.times, times).clip(0, len(river.times) - 1)
     before, longest = np.maximum(after - 1, 0), min(max(3 * spacing_of(river), 0.25), 3.0)
     between = (river.times[before] <= times) & (times <= river.times[after])
-    near = np.minimum(np.abs(river.times[after] - times), np.abs(times - river.times[before])) < min(
-        longest / 3, 0.5
-    )
+    to_nearest = np.minimum(np.abs(river.times[after] - times), np.abs(times - river.times[before]))
+    near = to_nearest < min(longest / 3, 0.5)
     return np.asarray(near | (between & (river.times[after] - river.times[before] <= longest)))
 
 
@@ -174,9 +171,7 @@ def _worth(residuals: Floats) -> float:
 
 
 def spikes_of(heads: Series, least: float) -> Bools:
-    """Readings that stand alone, far from those logged just before and after. A field book has none but the
-    wild.
-    """
+    """Readings far from those logged just before and after. In a field book, only the wild ones."""
     wild = np.abs(heads.levels - np.median(heads.levels)) > 200 * least
     if spacing_of(heads) > 0.3 or len(heads.times) < 2 * _FEWEST_FOR_LAG:
         return np.asarray(wild)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geolevee.arrays import Floats
-from geolevee.conditions.overlay import Values
+from geolevee.conditions.values import Values
 from geolevee.physics import uplift
 from geolevee.project.model import Layer
 

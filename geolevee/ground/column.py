@@ -1,5 +1,4 @@
-"""The soil column at a station: the one answer to which layers lie there, for seepage, wells, foundations
-and drawings.
+"""The soil column at a station: the layers that seepage, wells, foundations and drawings all use.
 
 Its layers are a log's or those of [strata], made to agree with any condition that outranks them. Where
 there are neither, it is the conditions' own blanket on their aquifer.
@@ -13,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geolevee.arrays import first_given
-from geolevee.conditions.overlay import Values
+from geolevee.conditions.values import Values
 from geolevee.ground.blanket import blanket_of, weight_of
 from geolevee.project.model import Layer, Layering, Project
 

@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from geolevee.arrays import Numeric, first_given, pick
-from geolevee.conditions.overlay import Values
+from geolevee.conditions.values import Values, as_index
 from geolevee.physics import uplift
 from geolevee.project.model import LayerHead, Project
 
@@ -192,17 +192,17 @@ def _other_covers(
     under a cover `z / b` thick, with its tailwater at `(T - a H) / b`.
     """
     assert project.layer_heads
-    table, which = project.layer_heads.table, np.nan_to_num(values["layer_heads"], nan=-1).astype(int)
+    table, which = project.layer_heads.table, as_index(values["layer_heads"])
     rise = values["water_elevation"] + values["water_offset"] - values["ground_elevation"]
     for layer in range(table.shape[2]):
         head = LayerHead(*np.moveaxis(table[which, np.asarray(dug, dtype=int), layer], -1, 0))
         if np.isnan(head.of_aquifer).all():
             continue
         thickness = values["blanket_thickness"] * head.depth_share + head.deeper + gained
+        steeper = head.severity * head.of_aquifer * first_given(values["section_factor"], 1.0)
         yield replace(
             cover,
-            thickness=thickness
-            / (head.severity * head.of_aquifer * first_given(values["section_factor"], 1.0)),
+            thickness=thickness / steeper,
             tailwater=(cover.tailwater - head.of_river * values["head_factor"] * rise) / head.of_aquifer,
             critical_gradient=cover.critical_gradient * head.weight_share,
             layer=head.name,

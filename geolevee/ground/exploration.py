@@ -10,13 +10,13 @@ from geolevee.ground.stratigraphy import logs_beside_line
 from geolevee.project.model import Gap, Layer, Project
 from geolevee.stationing.stations import join_ranges
 
-_NO_BORINGS = "borings", "Add [borings] with `locations` and `layers`, and [materials]."
+NO_BORINGS = "borings", "Add [borings] with `locations` and `layers`, and [materials]."
 
 
 def logs_table(project: Project) -> pd.DataFrame:
     """A row for each layer and gap. A hole with no log has one row, with no depths."""
     if project.boring_settings is None:
-        raise project.lacks(*_NO_BORINGS)
+        raise project.lacks(*NO_BORINGS)
     rows = []
     stations = project.stationing.known_labels(np.array([boring.measure for boring in project.borings]))
     for boring, station in zip(project.borings, stations, strict=True):
@@ -32,23 +32,16 @@ def logs_table(project: Project) -> pd.DataFrame:
             )
     numbers = ["offset", "top_depth", "bottom_depth", "ground_elevation"]
     names = [
-        "boring",
-        "station",
-        *numbers[:3],
-        "material",
-        "role",
-        "read_as",
-        "assumed",
-        numbers[3],
-        "description",
-    ]
+        "boring", "station", "offset", "top_depth", "bottom_depth", "material", "role", "read_as", "assumed",
+        "ground_elevation", "description",
+    ]  # fmt: skip
     return pd.DataFrame(rows, columns=names, dtype=object).astype(dict.fromkeys(numbers, float))
 
 
 def exploration_gaps(project: Project) -> pd.DataFrame:
     """Stretches further than ``max_distance`` from any boring that reaches the aquifer."""
     if project.boring_settings is None:
-        raise project.lacks(*_NO_BORINGS)
+        raise project.lacks(*NO_BORINGS)
     project.require_line()
     line, reach = project.stationing, project.boring_settings.max_distance
     measures: Floats = np.array([log.boring.measure for log in logs_beside_line(project) if log.usable])

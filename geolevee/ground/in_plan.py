@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from geolevee.arrays import Bools, Floats, first_given
-from geolevee.conditions.overlay import Values
 from geolevee.conditions.registry import ways_of_giving
+from geolevee.conditions.values import Values
 from geolevee.project.model import Project
 from geolevee.project.plan import Area
 from geolevee.stationing.curves import Points
@@ -106,9 +106,8 @@ def refuse_lone_aquifers(project: Project) -> None:
         measures = line.locate(shapely.get_coordinates(rim) @ (1, 1j)).measure
         values = project.conditions.at(project.design_cases[0].name, measures)
         to_base = values["ground_elevation"] - values["blanket_thickness"] - values["aquifer_base_elevation"]
-        if (
-            none := np.broadcast_to(first_given(values["aquifer_thickness"], to_base) < 1e-9, len(measures))
-        ).any():
+        none = np.broadcast_to(first_given(values["aquifer_thickness"], to_base) < 1e-9, len(measures))
+        if none.any():
             project.findings.error(
                 f"{area.source} has an aquifer beside {project.stationing.label(measures[none][0])}, where "
                 "the stations have none. Give the stations one, and draw the ground without it as an area."

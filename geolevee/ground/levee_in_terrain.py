@@ -8,11 +8,13 @@ from scipy import ndimage
 from geolevee.arrays import Floats
 from geolevee.errors import InputError
 from geolevee.ground import picks
+from geolevee.ground.cover import toe_offset
 from geolevee.ground.pieces import corners, level_stretches, runs_of
 from geolevee.progress import tracked
 from geolevee.project.model import Project
 from geolevee.project.plan import Terrain
 from geolevee.stationing.curves import Points
+from geolevee.units import FOOT
 
 PICKED, UNSURE, NO_DATA = "picked", "unsure", "no data"
 FIGURES = (
@@ -84,7 +86,8 @@ def _in_line(project: Project, table: pd.DataFrame) -> pd.DataFrame:
     for name, column in figures.items():
         near = np.sort(sliding_window_view(column.to_numpy(), 2 * side + 1))  # NaN last
         count = np.count_nonzero(~np.isnan(near), axis=1)
-        usual[name] = np.where(count > side, near[np.arange(len(near)), (count - 1) // 2], np.nan)[window]
+        median = near[np.arange(len(near)), (count - 1) // 2]  # of those that have the figure
+        usual[name] = np.where(count > side, median, np.nan)[window]
     apart = [np.abs(figures[name] - usual[name]) > feet(most) for name, most in _OUT_OF_LINE.items()]
     hidden = figures["toe_offset"].isna() & table["doubts"].map(
         lambda said: "no terrain" not in " ".join(said)
@@ -180,10 +183,8 @@ def _add_outline(project: Project, table: pd.DataFrame, edges: Floats, most: int
             share = max(round(most * len(part) / len(measures)), 1)
             kept = part[corners(measures[part], figures[:, part] / tolerances, share)]
             kept = np.append(kept, kept) if len(kept) == 1 else kept
-            at, values = (
-                np.concatenate([[edges[0, part[0]]], measures[kept[1:-1]], [edges[1, part[-1]]]]),
-                figures[:, kept],
-            )
+            at = np.concatenate([[edges[0, part[0]]], measures[kept[1:-1]], [edges[1, part[-1]]]])
+            values = figures[:, kept]
             steady = np.ptp(figures[:, part], axis=1, keepdims=True) < tolerances
             values = np.where(steady, np.median(figures[:, part], axis=1, keepdims=True), values).round(2)
             pieces.append((at[:-1], at[1:], values[:, :-1], values[:, 1:]))
@@ -242,7 +243,7 @@ def _compare_heights(project: Project, table: pd.DataFrame) -> None:
     assert project.plan.terrain
     measures, units = table["measure"].to_numpy(), project.units
     given = project.conditions.at(project.design_cases[0].name, measures)
-    toe = np.where(np.isnan(given["toe_offset"]), given["levee_width"] / 2, given["toe_offset"])
+    toe = toe_offset(given)
     at_toe = project.plan.terrain.heights(
         project.require_alignment().points(measures, project.landside_sign * (toe + units.feet(10)))
     )
@@ -253,13 +254,13 @@ def _compare_heights(project: Project, table: pd.DataFrame) -> None:
     if (wider := (table["levee_width"] - given["levee_width"]).median()) > units.feet(_WIDER):
         project.findings.caution(
             f"{project.plan.terrain.source} makes the levee {wider:.0f} {units.length} wider at the median "
-            "than the project's levee_width, "
-            "which lowers the heads. It overrules [conditions], but not a table's row."
+            "than the project's levee_width, which lowers the heads. It overrules [conditions], but not a "
+            "table's row."
         )
     for name, found in pairs.items():
         own = pd.Series(np.broadcast_to(given[name], len(measures)))
         if abs(apart := (found - own).median()) > units.feet(_DISAGREEMENT):
-            scaled = min(abs((found * factor - own).median()) for factor in (0.3048, 1 / 0.3048))
+            scaled = min(abs((found * factor - own).median()) for factor in (FOOT, 1 / FOOT))
             cause = (
                 "in another unit: check [terrain] units"
                 if scaled < abs(apart) / 4
@@ -267,7 +268,7 @@ def _compare_heights(project: Project, table: pd.DataFrame) -> None:
             )
             project.findings.caution(
                 f"{project.plan.terrain.source} is {abs(apart):.1f} {units.length} "
-                f"{'above' if apart > 0 else 'below'} "
-                f"the project's {name} at the median. Its heights may be {cause}."
+                f"{'above' if apart > 0 else 'below'} the project's {name} at the median. "
+                f"Its heights may be {cause}."
             )
             project.plan.credits_high_ground &= bool(apart < 0)

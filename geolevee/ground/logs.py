@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geolevee.arrays import first_given
-from geolevee.conditions.overlay import Values
 from geolevee.conditions.registry import CUTOFFS
+from geolevee.conditions.values import Values
 from geolevee.ground.blanket import Blanket, blanket_of
 from geolevee.ground.column import OPEN_ENDED
 from geolevee.project.model import Boring, Layer, Project
@@ -213,9 +213,8 @@ class _Reader:
                 f"{end + self.cut:g}, above any deeper aquifer. If there is none, leave the last bottom blank"
             )
         sealed = any(layer.material.role == "aquitard" for layer in beneath)
-        return sealed or (
-            math.isnan(stated) and end - base >= self.project.seepage.min_aquitard_thickness
-        ), None
+        thick = end - base >= self.project.seepage.min_aquitard_thickness
+        return sealed or (math.isnan(stated) and thick), None
 
 
 def reduce_log(
@@ -234,9 +233,8 @@ def reduce_log(
     top = log.layers[log.aquifer(math.nan).start].top
     aquifer = log.aquifer(top + stated_thickness(values, top) if base_is_stated else math.nan)
     above, within = log.layers[: aquifer.start], log.layers[aquifer]
-    if within[-1] is log.layers[-1] and log.transmissivity(within) < _SEAM_SHARE * log.transmissivity(
-        log.after_gap
-    ):
+    ends_at_gap = within[-1] is log.layers[-1]
+    if ends_at_gap and log.transmissivity(within) < _SEAM_SHARE * log.transmissivity(log.after_gap):
         return f"the log has a gap from depth {within[-1].bottom + cut:g}, above its main aquifer"
     blanket = blanket_of(above, values)
     if np.isnan(blanket.kv).any() and len({layer.name for layer in above}) > 1:

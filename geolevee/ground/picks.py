@@ -101,9 +101,8 @@ def _without_pit(flank: Floats, edge: int) -> Floats | None:
         field = broad[top]
         if np.median(np.abs(flank[top : top + _steps(_NARROWEST_FIELD)] - field)) > _LEAST_BERM:
             continue  # another embankment, and no field
-        if broad[foot] + _LEAST_BERM < field < flank[edge] - _LEAST_LEVEE and top < len(flank) - _steps(
-            _NARROWEST_FIELD / 2
-        ):
+        wide_enough = top < len(flank) - _steps(_NARROWEST_FIELD / 2)
+        if broad[foot] + _LEAST_BERM < field < flank[edge] - _LEAST_LEVEE and wide_enough:
             return np.append(np.maximum(flank[:top], field), flank[top:])
     return None
 
@@ -196,10 +195,8 @@ def pick(places: Floats, heights: Floats) -> Picks:
         found.doubts.append(WIDE_PIT)
     if ditch := _ditch(land, berm_toe):
         near_edge, low, far_edge = ditch
-        found.ditch_edges, found.bed = (
-            (places[top + near_edge], places[top + far_edge]),
-            float(raw[top + low - 2 : top + low + 3].min()),
-        )
+        found.ditch_edges = (places[top + near_edge], places[top + far_edge])
+        found.bed = float(raw[top + low - 2 : top + low + 3].min())
         if np.count_nonzero(land[near_edge:far_edge] < land[low] + _LEVEL_WATER[0]) * STEP >= _LEVEL_WATER[1]:
             found.doubts.append(FLAT_BED)
     if river_toe == len(river) - 1:

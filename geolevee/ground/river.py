@@ -62,16 +62,11 @@ def add_river(project: Project, source: str) -> None:
     pieces = []
     for run in (run for run in runs_of(met) if len(run) > 1):
         tolerance = _TOLERANCE[0] * lengths[run].min() + feet(_TOLERANCE[1])
-        kept = run[
-            corners(
-                measures[run],
-                lengths[None, run] / tolerance,
-                max(_MOST_PIECES * len(run) // len(measures), 1),
-            )
-        ]
-        over = np.interp(measures[run], measures[kept], lengths[kept]) - lengths[run]
-        in_piece = np.append(np.maximum.reduceat(over, kept[:-1] - run[0]), 0)
-        # Never longer than the true one.
+        most = max(_MOST_PIECES * len(run) // len(measures), 1)
+        kept = run[corners(measures[run], lengths[None, run] / tolerance, most)]
+        # A piece must never be longer than the true length, so each corner gives up its pieces' worst excess.
+        excess = np.interp(measures[run], measures[kept], lengths[kept]) - lengths[run]
+        in_piece = np.append(np.maximum.reduceat(excess, kept[:-1] - run[0]), 0)
         at = (lengths[kept] - np.maximum(in_piece, np.roll(in_piece, 1))).clip(0).round(2)
         pieces.append((measures[kept[:-1]], measures[kept[1:]], at[:-1], at[1:]))
     if pieces:

@@ -75,12 +75,10 @@ def _tracks(project: Project, doubts: list[str]) -> dict[str, Track]:
     for piece in project.strata:
         conditions.source_names.append(piece.source)
         start, end = max(piece.start, project.stationing.start), min(piece.end, project.stationing.end)
-        for low, high in pairwise(
-            [start, *edges[(edges > start) & (edges < end)], end] if start < end else []
-        ):
-            for one, other in _stretches(
-                project, piece, *(_place(project, piece, at, low) for at in (low, high))
-            ):
+        cuts = [start, *edges[(edges > start) & (edges < end)], end] if start < end else []
+        for low, high in pairwise(cuts):
+            at_ends = (_place(project, piece, at, low) for at in (low, high))
+            for one, other in _stretches(project, piece, *at_ends):
                 pairs = {name: (value, other.conditions[name]) for name, value in one.conditions.items()}
                 doubt = doubt_row(project, one.log, doubts, piece.source)
                 pairs |= {name: (value, value) for name, value in doubt.items()}
@@ -97,8 +95,7 @@ def _tracks(project: Project, doubts: list[str]) -> dict[str, Track]:
     tracks = {}
     for name, pieces in rows.items():
         starts, ends, first, last, source = np.array(pieces).T
-        no_row = np.full(len(starts), -1)
-        tracks[name] = Track(starts, ends, first, last, source.astype(int), no_row, no_row)
+        tracks[name] = Track.without_rows(starts, ends, first, last, source)
     return tracks
 
 
@@ -156,8 +153,7 @@ def _place(project: Project, piece: StrataPiece, measure: float, segment_start: 
     layers = _layers(project, piece, (measure - piece.start) / (piece.end - piece.start), ground)
     sandless = not any(layer.pervious for layer in layers)
     if layers and math.isfinite(depth := layers[-1].bottom):
-        # Layers that are all tight are the blanket on the conditions' aquifer, unless they end in an
-        # aquitard.
+        # Layers that are all tight lie on the conditions' aquifer, unless they end in an aquitard.
         on_aquifer = sandless and (
             layers[-1].material.role != "aquitard" or stated_thickness(values, depth) > 0
         )

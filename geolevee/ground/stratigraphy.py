@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, first_given
-from geolevee.conditions.overlay import Values, one_of
+from geolevee.arrays import Floats
 from geolevee.conditions.registry import LAYERING, LOG_DOUBT
 from geolevee.conditions.tracks import Track
+from geolevee.conditions.values import Values, one_of
 from geolevee.errors import listed
 from geolevee.ground.blanket import Blanket
-from geolevee.ground.cover import in_ditch
+from geolevee.ground.cover import in_ditch, toe_offset
 from geolevee.ground.logs import Reduction, kh_of, reduce_log, stated_thickness
 from geolevee.physics import uplift
 from geolevee.project.model import Boring, Layering, Project
@@ -31,9 +31,7 @@ class Log(NamedTuple):
 
     @property
     def usable(self) -> bool:
-        """A log that stops short of any pervious soil says nothing; any other that cannot be reduced
-        is a doubt.
-        """
+        """A log with no pervious soil says nothing; any other that cannot be reduced is a doubt."""
         return any(layer.pervious for layer in self.boring.layers)
 
 
@@ -65,12 +63,8 @@ def cut_of(boring: Boring, values: Values) -> float:
     return float(np.fmax(boring.ground_elevation - values["ground_elevation"], 0.0))
 
 
-def _toe_offset(values: Values) -> float:
-    return float(first_given(values["toe_offset"], values["levee_width"] / 2))
-
-
 def _in_levee(project: Project, boring: Boring, values: Values) -> bool:
-    toe = _toe_offset(values)
+    toe = float(toe_offset(values))
     river_toe, landward = toe - values["levee_width"], project.landward(boring.offset)
     if math.isnan(landward):
         return not abs(boring.offset) >= max(toe, -river_toe)
@@ -81,7 +75,7 @@ def _level_and_dug(project: Project, log: Log) -> tuple[float, float]:
     """The level that it is read from; and what the ditch has already taken, if it starts in one."""
     boring, values = log.boring, log.values
     level = float(np.fmin(boring.ground_elevation, values["ground_elevation"]))
-    if in_ditch(values, project.landward(boring.offset) - _toe_offset(values)):
+    if in_ditch(values, project.landward(boring.offset) - toe_offset(values)):
         return level, float(min(values["ground_elevation"] - level, values["ditch_depth"]))
     return level, 0.0
 
@@ -169,8 +163,9 @@ def _speaking(project: Project) -> list[Log]:
     logs, left_out = [], "boring {} is left out of the stratigraphy: {}."
     for _, group in itertools.groupby(logs_beside_line(project), lambda log: log.boring.measure):
         here = sorted(group, key=lambda log: (not log.usable, _resisting(project, log)))
-        logs += here[: here[0].usable]
-        for log in here[here[0].usable :]:
+        speaking = 1 if here[0].usable else 0
+        logs += here[:speaking]
+        for log in here[speaking:]:
             why = (
                 f"{here[0].boring.name} shares its station, and is no stronger"
                 if log.usable
@@ -205,9 +200,8 @@ def conditions_of(
     if isinstance(reduction, str):
         return {}, None
     unlogged_kh, dug = _unlogged_kh(log, logs), _level_and_dug(project, log)[1]
-    found = _blanket_conditions(project, log, reduction.blanket) | _aquifer_conditions(
-        log, reduction, unlogged_kh
-    )
+    found = _blanket_conditions(project, log, reduction.blanket)
+    found |= _aquifer_conditions(log, reduction, unlogged_kh)
     layers = tuple(replace(layer, bottom=layer.bottom + dug) for layer in reduction.layers)
     # Where the log's mean replaces a condition, its layers still need the figure that it replaced.
     unstated = (

@@ -59,14 +59,10 @@ class WhatIf:
 
 def _value(given: Any) -> Any:
     """Text is read as TOML where it can be, so that lists and flags work. Nothing at all removes a key."""
+    if isinstance(given, np.generic | np.ndarray):
+        return given.tolist()
     if not isinstance(given, str):
-        return (
-            given.tolist()
-            if isinstance(given, np.generic | np.ndarray)
-            else list(given)
-            if isinstance(given, tuple)
-            else given
-        )
+        return list(given) if isinstance(given, tuple) else given
     if re.fullmatch(r"[-+\d. ]+(,[-+\d. ]*)+[^\d]*", text := given.strip()):
         raise InputError(f"{quoted(text)} is ambiguous. Write decimals with a point, and a list as [50,60].")
     try:

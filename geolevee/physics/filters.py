@@ -12,14 +12,8 @@ NO_4, NO_200 = 4.75, 0.075
 _WIDEST_BAND = 5.0
 GREATEST_UNIFORMITY = 6.0
 _D15_OVER_D10 = 1.2
-_SEGREGATION = (
-    (0.5, 20.0),
-    (1.0, 25.0),
-    (2.0, 30.0),
-    (5.0, 40.0),
-    (10.0, 50.0),
-    (math.inf, 60.0),
-)  # D10 under, D90
+# Against segregation: for a D10 under the first size, the greatest D90.
+_SEGREGATION = ((0.5, 20.0), (1.0, 25.0), (2.0, 30.0), (5.0, 40.0), (10.0, 50.0), (math.inf, 60.0))
 
 
 def size_at(sizes: Floats, passing: Floats, percent: float) -> tuple[float, float]:

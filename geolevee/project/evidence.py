@@ -65,9 +65,8 @@ class Evidence:
     piezometers: list[Piezometer] = field(default_factory=list)
     dated: bool = True  # False where the readings' times only count from a start
     tests: list[PumpingTest] = field(default_factory=list)  # by well, and then by time
-    efficiencies: dict[str, list[tuple[float, float]]] = field(
-        default_factory=dict
-    )  # by well: time, efficiency
+    # By well: the time and the efficiency of each test.
+    efficiencies: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
     wants_dates: bool = False  # of the wells: only readings and past floods have a use for them
     installed: dict[str, float] = field(default_factory=dict)  # by well
     observations: list[Observation] = field(default_factory=list)

@@ -94,10 +94,8 @@ def _size(project: Project, section: Section, shape: tuple[int, ...], highest: F
     rise = np.divide(beyond_theory, in_theory, out=np.zeros(shape[0]), where=in_theory > 0)
     rise = np.where(rise > _MESH_NOISE, rise, 0.0)
     # The berm buries a ditch at the levee toe; the ditch is taken to be dug again at the berm toe.
-    at_levee, at_berm_toe = (
-        section.cover_at(0.0, dug=False),
-        replace(section.cover_at(0.0, dug=True), others=()),
-    )
+    at_levee = section.cover_at(0.0, dug=False)
+    at_berm_toe = replace(section.cover_at(0.0, dug=True), others=())
     blanket_at_levee = each(at_levee.thickness)
     berm = BermSection(
         net_head=each(section.net_head) * (1 + np.repeat(rise, shape[1])),

@@ -10,6 +10,7 @@ import pandas as pd
 from geolevee.arrays import Floats, first_given
 from geolevee.ground.blanket import Blanket, blanket_of
 from geolevee.ground.cover import Cover, criterion_at, ditch_water, in_ditch
+from geolevee.ground.exploration import NO_BORINGS
 from geolevee.ground.logs import NO_AQUIFER_LOGGED, reduce_log
 from geolevee.physics import uplift
 from geolevee.project.model import Boring, Case, Project
@@ -39,9 +40,8 @@ class _Place(NamedTuple):
     boring: Boring
     section: Section  # the conditions there
     distance: float  # from the toe
-    lines: list[
-        tuple[float, float, float]
-    ]  # a sand's depth in the log, and the a and b of its head a H + b h
+    # A sand's depth in the log, and the a and b of its head a H + b h.
+    lines: list[tuple[float, float, float]]
 
     def head_at(self, depth: float, aquifer_head: float) -> float:
         """The elevation that a section gives the head in the sand at a depth; NaN if it gives none."""
@@ -77,7 +77,7 @@ def distances_from_toe(sections: Section) -> Floats:
 def boring_uplift(project: Project, case: Case, flood_heads: Floats | None = None) -> pd.DataFrame:
     """``flood_heads`` are the plan view's head elevations at the borings, NaN where it gives none."""
     if not project.borings:
-        raise project.lacks("borings", "Add [borings] with `locations` and `layers`, and [materials].")
+        raise project.lacks(*NO_BORINGS)
     sections, rows = boring_sections(project, case.name), []
     stations = project.stationing.known_labels(np.array([boring.measure for boring in project.borings]))
     limit = math.inf if project.seepage.landward_limit is None else project.seepage.landward_limit
@@ -164,15 +164,10 @@ def _judge(place: _Place, flood_head: float) -> dict[str, Any]:
         return row | flood
     if in_flood["status"] != row["status"]:
         row |= {"status": in_flood["status"], "reason": f"under the flood's head, {in_flood['reason']}"}
-    return (
-        row
-        | flood
-        | {
-            name: in_flood[name]
-            for name in ("deepest_cut", "lowest_excavation_elevation")
-            if name in in_flood
-        }
-    )
+    cuts = {
+        name: in_flood[name] for name in ("deepest_cut", "lowest_excavation_elevation") if name in in_flood
+    }
+    return row | flood | cuts
 
 
 def _under_head(place: _Place, head: float, flood_head: float) -> dict[str, Any]:

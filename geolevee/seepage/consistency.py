@@ -79,15 +79,12 @@ def _check_far_criterion(project: Project) -> None:
         section = Section.at(project, case.name, starts, starts)
         given = {name: ~np.isnan(section.values[name]) for name in [*far.values(), "far_distance"]}
         eased = given["far_required_fs"] | given["far_max_gradient"]
-        idle = {
-            "far_distance has no effect without far_required_fs or far_max_gradient": given["far_distance"]
-            & ~eased
-        }
+        distance_alone = given["far_distance"] & ~eased
+        idle = {"far_distance has no effect without far_required_fs or far_max_gradient": distance_alone}
         for name, far_name in far.items():
+            none_at_toe = np.isnan(getattr(section.toe, name))
             idle[f"{far_name} has no effect without far_distance"] = given[far_name] & ~given["far_distance"]
-            idle[f"{far_name} has no effect without {name}, which it eases"] = given[far_name] & np.isnan(
-                getattr(section.toe, name)
-            )
+            idle[f"{far_name} has no effect without {name}, which it eases"] = given[far_name] & none_at_toe
         for text, where in idle.items():
             if (where := np.broadcast_to(where, len(starts))).any():
                 project.findings.warn(

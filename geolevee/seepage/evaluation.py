@@ -29,10 +29,8 @@ def worst_measures(project: Project, case: str, score: Score) -> Floats:
             section = Section.at(project, case, samples.ravel(), np.repeat(starts[batch], _SAMPLES))
             best = score(section, samples.size).reshape(samples.shape).argmax(axis=1)
             worst[batch] = samples[rows, best]
-            low, high = (
-                samples[rows, np.maximum(best - 1, 0)],
-                samples[rows, np.minimum(best + 1, _SAMPLES - 1)],
-            )
+            low = samples[rows, np.maximum(best - 1, 0)]
+            high = samples[rows, np.minimum(best + 1, _SAMPLES - 1)]
     return np.asarray(worst)
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from geolevee.arrays import Floats
-from geolevee.conditions.overlay import readable
 from geolevee.conditions.registry import QUANTITIES
+from geolevee.conditions.values import readable
 from geolevee.project.model import Case, Project
 from geolevee.seepage import rating
 from geolevee.seepage.evaluation import label_columns

@@ -6,15 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from geolevee.arrays import Floats, Numeric, first_given, pick
-from geolevee.conditions.overlay import Values, one_of
 from geolevee.conditions.registry import BOUNDARIES, CUTOFFS
+from geolevee.conditions.values import Values, as_index, one_of
 from geolevee.ground.column import Bulk, Column, column_of
 from geolevee.ground.cover import Cover, berm_width, cover_at, ditch_edges, ditch_water, toe_offset
 from geolevee.physics import blanket, piping
 from geolevee.project.model import Project
 
 NOMINAL_KH = 100.0  # ft/day, for a column whose conductivities are given only as ratios
-_RATIOS = np.array([*blanket.RATIO_BY_MATERIAL.values(), (np.nan, np.nan)])
+_RATIOS = np.array([*blanket.RATIO_BY_MATERIAL.values(), (np.nan, np.nan)])  # the last is for no material
+_RIVERSIDE, _LANDSIDE = 0, 1  # its columns
 
 
 class Section:
@@ -77,19 +78,19 @@ class Section:
             return pick(self.values[kv] == 0, np.inf, self.values["aquifer_kh"] / self.values[kv])
 
     def _blanket_ratio(self, side: int) -> Numeric:
-        material = np.nan_to_num(self.values["blanket_material"], nan=-1).astype(int)
+        material = as_index(self.values["blanket_material"])
         # A kv that cannot be used for want of kh is missing data; the material does not stand in for it.
         by_material = pick(np.isnan(self.values["blanket_kv"]), _RATIOS[material, side], np.nan)
         return first_given(self._ratio("blanket_kv"), self.values["blanket_k_ratio"], by_material)
 
     @cached_property
     def landside_ratio(self) -> Numeric:
-        return self._blanket_ratio(1)
+        return self._blanket_ratio(_LANDSIDE)
 
     @cached_property
     def riverside_ratio(self) -> Numeric:
         by_material = not np.isnan(self.values["blanket_material"]).all()
-        landside = self._blanket_ratio(0) if by_material else self.landside_ratio
+        landside = self._blanket_ratio(_RIVERSIDE) if by_material else self.landside_ratio
         if np.isnan(self.values["riverside_kv"]).all():
             return first_given(self.values["riverside_k_ratio"], landside)
         landside = pick(np.isnan(self.values["riverside_kv"]), landside, np.nan)
@@ -142,8 +143,8 @@ class Section:
         """Where case 8 applies: asked for, with a hanging wall that stops inside the aquifer."""
         if not self.project.seepage.partial_cutoff:
             return np.False_
-        depth, hanging = self.values["cutoff_depth"], self.values["cutoff"] == CUTOFFS.index("hanging")
-        return hanging & (depth > 0) & (depth < self.aquifer_thickness)
+        depth = self.values["cutoff_depth"]
+        return self.hanging & (depth > 0) & (depth < self.aquifer_thickness)
 
     @cached_property
     def base_width(self) -> Numeric:
@@ -254,9 +255,8 @@ class Section:
         head, on_sand = self.exit_head, np.array([*self.project.layer_heads.on_sand, False])
         passes, counted = replace(cover, others=()).utilization(head) <= 1, []
         for other in cover.others:
-            counts = on_sand[np.nan_to_num(other.layer, nan=-1).astype(int)] | (
-                passes & (other.utilization(head) > 1)
-            )
+            turns_to_failure = passes & (other.utilization(head) > 1)
+            counts = on_sand[as_index(other.layer)] | turns_to_failure
             counted.append(replace(other, thickness=np.where(counts, other.thickness, np.nan)))
         return replace(cover, others=tuple(counted)).governing(head)
 

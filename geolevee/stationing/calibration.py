@@ -11,6 +11,7 @@ from geolevee.arrays import Bools, Floats, Ints
 from geolevee.errors import InputError
 from geolevee.stationing.alignment import Alignment
 from geolevee.stationing.curves import Chain, joined
+from geolevee.stationing.merging import place_of
 from geolevee.stationing.stations import Equation
 
 _FEWEST_TO_OUTVOTE = 5
@@ -26,7 +27,7 @@ def calibrated(drawn: Alignment, along: Floats, measures: Floats) -> Alignment:
     if len(wrong := np.flatnonzero((np.diff(measures) <= 0) | (np.diff(along) <= 0))):
         point = drawn.points(along[wrong[0] + 1])
         raise InputError(
-            f"stations do not rise along the line at ({point.real:.3f}, {point.imag:.3f}). Check the control "
+            f"stations do not rise along the line at {place_of(complex(point))}. Check the control "
             "there, give the station equation, or set `reverse = true` if the line is drawn the other way."
         )
     old = drawn.pieces.measures

@@ -77,7 +77,7 @@ def merge(chains: Sequence[Chain], tolerance: float, bridge: float = 0.0, stub: 
 
 
 def _ends(chains: Sequence[Chain]) -> Points:
-    """Piece k has ends 2k and 2k + 1."""
+    """Piece k has ends 2k and 2k + 1. So ``end // 2`` is an end's piece, and ``end ^ 1`` its other end."""
     return np.array([chain.points[[0, -1]] for chain in chains]).ravel()
 
 
@@ -145,9 +145,8 @@ def _bridges(
             found.append((int(one), int(other)))
     if len(left) == 2 and (group == group[0]).all():
         one, other = sorted(left)
-        found += [(int(one), int(other))] * bool(
-            abs(ends[one] - ends[other]) <= min(longest, _RING_GAP * length)
-        )
+        if abs(ends[one] - ends[other]) <= min(longest, _RING_GAP * length):
+            found.append((int(one), int(other)))
     return found
 
 

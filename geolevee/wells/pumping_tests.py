@@ -24,9 +24,8 @@ def losses_of(test: PumpingTest) -> tuple[float, float]:
     if not test.flows.max() > _SPREAD_OF_STEPS * test.flows.min():
         return math.nan, math.nan
     scale = test.flows.max()
-    b, c = nnls(np.column_stack([np.ones(len(test.flows)), test.flows / scale]), test.drawdowns / test.flows)[
-        0
-    ]
+    terms = np.column_stack([np.ones(len(test.flows)), test.flows / scale])
+    (b, c), _ = nnls(terms, test.drawdowns / test.flows)
     return float(b), float(c / scale)
 
 
@@ -113,7 +112,7 @@ def apply_tests(project: Project) -> None:
     if strays := [name for name in table["well"].unique() if name not in wells]:
         project.findings.caution(
             f"{source}: no existing well is named {listed(map(quoted, strays))}, so those tests set no "
-            f"efficiency. " + suggest(strays[0], wells) * bool(wells)
+            "efficiency. " + suggest(strays[0], wells) * bool(wells)
         )
     if unknown := [
         name for name in table["well"].unique() if name in wells and name not in set(known["well"])

@@ -63,10 +63,8 @@ def sections_at(project: Project, case: str, wells: Sequence[Well]) -> Section:
         return station
     values, offsets = station.values, np.nan_to_num(offsets_of(project, wells))
     if project.plan:
-        points, terrain = (
-            project.require_alignment().points(column(wells, "measure"), offsets),
-            project.plan.terrain,
-        )
+        points = project.require_alignment().points(column(wells, "measure"), offsets)
+        terrain = project.plan.terrain
         # Beside a slope or a ditch, the well is taken to stand as near the station's ground as it can.
         surveyed = np.clip(station.ground, terrain.lows(points), terrain.levels(points)) if terrain else None
         values = values_at(project, case, values, points, surveyed)

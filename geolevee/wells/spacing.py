@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Numeric
+from geolevee.arrays import Floats, Numeric, highest_of_each
 from geolevee.physics.well_line import largest_spacing
 from geolevee.project.model import Project
 from geolevee.seepage import rating
@@ -59,8 +59,8 @@ def spacings(project: Project, evaluation: pd.DataFrame, depths: Sequence[float]
         failing = rating.severity(section, len(samples)) > rating.ROUNDING
         for depth in depths:
             spacing = _largest(section, depth, len(samples))
-            order = np.lexsort((np.where(failing, np.nan_to_num(spacing, nan=-1), np.inf), owner))
-            worst = order[np.unique(owner[order], return_index=True)[1]]
+            # Of a segment's failing samples, the closest spacing governs; and before it, one that has none.
+            worst = highest_of_each(np.where(failing, -np.nan_to_num(spacing, nan=-1), -np.inf), owner)
             details = _details(section.take(worst), depth, spacing[worst])
             tables.append(
                 rows[[name for name in _COLUMNS if name in rows]].assign(
@@ -80,16 +80,12 @@ def _largest(section: Section, depth: Numeric, count: int) -> Floats:
     usable = np.flatnonzero(
         np.broadcast_to(screened & (section.exit.thickness > 0) & (section.transmissivity > 0), count)
     )
-    spacing, section, depth = (
-        np.full(count, np.nan),
-        section.take(usable),
-        np.broadcast_to(depth, count)[usable],
-    )
+    spacing = np.full(count, np.nan)
+    section = section.take(usable)
+    depth = np.broadcast_to(depth, count)[usable]
     if len(usable):
-        well, allowable = (
-            siting.well_section(section, depth),
-            np.broadcast_to(section.allowable_head, len(usable)),
-        )
+        well = siting.well_section(section, depth)
+        allowable = np.broadcast_to(section.allowable_head, len(usable))
         limits = settings.min_spacing, settings.max_spacing
         spacing[usable] = largest_spacing(
             well, siting.build_of(project), allowable, *limits, siting.clogging_of(section, well)

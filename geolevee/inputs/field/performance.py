@@ -9,6 +9,7 @@ from geolevee.errors import listed, quoted
 from geolevee.inputs.field.times import times_of
 from geolevee.inputs.reader import Reader
 from geolevee.inputs.tables.positions import POSITION, positions, require_position
+from geolevee.inputs.tables.table import NOTE
 from geolevee.project.evidence import BOIL, NOTHING, SEEPAGE, Observation
 from geolevee.project.model import Project
 from geolevee.project.settings import PerformanceSettings
@@ -23,7 +24,7 @@ _COLUMNS = (
     ),
     Field("observation", "text", required=True, aliases=("observed", "description", "distress")),
     Field("date", "other", aliases=("year", "flood_date")),
-    Field("note", "text", aliases=("notes", "remark", "remarks", "comment", "comments")),
+    NOTE,
     Field("repaired", "flag", aliases=("mended", "mitigated")),
 )
 _BOIL = (
@@ -33,8 +34,8 @@ _BOIL = (
 )
 _SEEPAGE = r"(under)?seep\w*|wet|soft|pond\w*|saturated|damp|standing water"
 _DENIED = re.compile(
-    rf"\b(no|without|not)( (signs? of|evidence of|sand|pin|visible|active))* ({_BOIL}|{_SEEPAGE})( (or|nor)( "
-    rf"sand| pin)? ({_BOIL}|{_SEEPAGE}))*\b"
+    rf"\b(no|without|not)( (signs? of|evidence of|sand|pin|visible|active))* ({_BOIL}|{_SEEPAGE})"
+    rf"( (or|nor)( sand| pin)? ({_BOIL}|{_SEEPAGE}))*\b"
 )
 _NOTHING = re.compile(
     r"\W*((none|nothing|dry|ok|no (distress|problems?|issues?))\W*)?((seen|observed|noted|reported)\W*)?"
@@ -63,7 +64,7 @@ def read_performance(reader: Reader, project: Project, settings: PerformanceSett
     if unclear := [quoted(text) for text in texts if kind_of(text) is None]:
         reader.findings.caution(
             f"{table.source}: {listed(unclear)} is taken for a boil, as it names no boil, seepage or none. "
-            f"Reword it."
+            "Reword it."
         )
     stages, times = table.numbers("water_elevation"), times_of(table, "date", settings.date_order).days
     notes, repaired = [note or "" for note in table.texts("note")], table.numbers("repaired") == 1

@@ -15,7 +15,7 @@ from geolevee.inputs.field.times import Times, clock_of, times_of
 from geolevee.inputs.reader import Reader
 from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.positions import POSITION, positions, require_position
-from geolevee.inputs.tables.table import Table
+from geolevee.inputs.tables.table import NOTE, Table
 from geolevee.project.evidence import Piezometer, Series
 from geolevee.project.model import Project
 from geolevee.project.settings import PiezometerSettings
@@ -62,7 +62,7 @@ _READINGS = (
     _RIVER,
     Field("head_elevation", "length", aliases=("head", "piezometric_elevation", "groundwater_elevation")),
     Field("depth", "length", aliases=("depth_to_water", "dtw", "depth_below_casing", "water_depth")),
-    Field("note", "text", aliases=("notes", "remark", "remarks", "comment", "comments")),
+    NOTE,
 )
 _DRY, _FLOWING = 1, 2
 _WORDS = {

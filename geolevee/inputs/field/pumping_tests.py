@@ -9,6 +9,7 @@ from geolevee.conditions.fields import Field
 from geolevee.errors import InputError
 from geolevee.inputs.field.times import times_of
 from geolevee.inputs.reader import Reader
+from geolevee.inputs.tables.table import NOTE
 from geolevee.project.evidence import PumpingTest
 from geolevee.project.settings import WellSettings
 
@@ -25,7 +26,7 @@ TEST_COLUMNS = (
     Field("drawdown", "length", least=0, required=True, aliases=("s",)),
     Field("step", "number"),
     Field("time", "time", least=0, aliases=("t", "elapsed", "elapsed_time")),
-    Field("note", "text", aliases=("notes", "remark", "remarks", "comment", "comments")),
+    NOTE,
 )
 _RESTING = re.compile(r"\W*(recover|pump (off|stopped))", re.IGNORECASE)
 _SAME_STEP = 0.05  # a pump's rate wanders by this share within one step
@@ -45,9 +46,8 @@ def read_tests(reader: Reader, settings: WellSettings, name: str) -> list[Pumpin
         flows = own["flow"].to_numpy()
         changes = np.abs(np.diff(flows, prepend=flows[0])) > _SAME_STEP * flows
         steps = own["step"] if own["step"].notna().all() else np.cumsum(changes | own["time"].isna().all())
-        ends = own.groupby(np.asarray(steps)).agg(
-            {"flow": "mean", "drawdown": "max"}
-        )  # a fall is the pump stopping
+        # A step takes its greatest drawdown, as a fall is the pump stopping.
+        ends = own.groupby(np.asarray(steps)).agg({"flow": "mean", "drawdown": "max"})
         ends = ends[ends["drawdown"] > 0]  # a rest, or a recovery, has no flow; a dead well has drawdown
         ends = ends[ends["flow"] > 0] if (ends["flow"] > 0).any() else ends
         if ends.empty and not table.findings.errors:

@@ -27,14 +27,14 @@ _ZONES = {
     "pdt": -7,
 }
 _CLOCK = (
-    r"(?P<hour>\d{1,2})(?::|(?=\d\d$))(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))? "
-    r"?(?P<half>[ap])?(?:\.?m\.?)?"
+    r"(?P<hour>\d{1,2})(?::|(?=\d\d$))(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
+    r" ?(?P<half>[ap])?(?:\.?m\.?)?"
     r" ?(?P<zone>[a-z]{1,3}|[-+]\d\d(?::?\d\d)?)?"
 )
 _PART = r"\d{1,4}|[a-z]{3,9}"
 _DATE_AND_CLOCK = (
-    rf"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?(?P<a>{_PART})[-/., ]+(?P<b>{_PART})[-/., "
-    rf"]+(?P<c>\d{{1,4}})"
+    rf"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?(?P<a>{_PART})[-/., ]+(?P<b>{_PART})"
+    rf"[-/., ]+(?P<c>\d{{1,4}})"
     rf"(?:[t, ]+{_CLOCK})?$"
 )
 _EXCEL_DAYS_TO_1970, _EXCEL_DAYS, _YEARS = 25569, (5000, 80_000), (1850, 2100)
@@ -47,9 +47,7 @@ class Times(NamedTuple):
 
 
 def times_of(table: Table, name: str, order: str | None) -> Times:
-    """A column of dates; or of numbers, which are elapsed if its header has a unit, and else Excel's days or
-    years.
-    """
+    """A column of dates. Numbers are elapsed times if its header has a unit; else Excel's days or years."""
     if name not in table:
         return Times(np.full(len(table), np.nan))
     table.take(name)
@@ -143,7 +141,6 @@ def _month_comes_first(first: Floats, second: Floats, order: str | None, place: 
     if not (month_first or day_first) and (differ := first != second).any():
         raise InputError(
             f"{place}: {first[differ][0]:g}/{second[differ][0]:g} could have the month or the day first. "
-            f"Give "
-            'date_order = "mdy" or "dmy", or write dates as 2019-05-23.'
+            'Give date_order = "mdy" or "dmy", or write dates as 2019-05-23.'
         )
     return not day_first

@@ -212,8 +212,8 @@ def _stationed(
     if merged.turned and not settings.control_points:
         reader.findings.warn(
             f"{source}: its pieces are drawn in both directions. The line starts at "
-            f"({chain.points[0].real:.2f}, "
-            f"{chain.points[0].imag:.2f}); if that is the wrong end, change `reverse` and check `landside`."
+            f"({chain.points[0].real:.2f}, {chain.points[0].imag:.2f}); if that is the wrong end, change "
+            "`reverse` and check `landside`."
         )
     to_project = grids.unit_ratio(drawing.metres or reader.units.metres, reader.units.metres)
     if start is None:

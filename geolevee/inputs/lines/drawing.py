@@ -12,8 +12,7 @@ class Drawing:
     crs: Any = None  # None: the working system
     metres: float | None = None  # in the unit of its coordinates and stations, where the file says
     start_station: float | None = None
-    equations: list[tuple[float, float]] = field(
-        default_factory=list
-    )  # distance from the start, station ahead
+    # Each is a distance from the start, and the station ahead.
+    equations: list[tuple[float, float]] = field(default_factory=list)
     note: str = ""  # what the file says of its origin
     choices: str = ""  # what could be chosen, should the pieces not make one line

@@ -41,10 +41,8 @@ def drawing_of(layer: gis_layers.Features, measure_fields: list[str] | None) -> 
             if measure_fields:
                 measures[:] = np.nan
                 try:
-                    (measures[0], measures[-1]), _ = (
-                        [float(record[name]) for name in measure_fields],
-                        parts.item(),
-                    )
+                    parts.item()  # raises for a feature of several parts
+                    measures[0], measures[-1] = (float(record[name]) for name in measure_fields)
                 except (KeyError, TypeError, ValueError):
                     raise InputError(
                         "`measure_fields` must name two numbers that every single-part feature has, of "

@@ -13,14 +13,15 @@ from geolevee.inputs.ledger import Ledger
 from geolevee.inputs.lines.drawing import Drawing
 from geolevee.stationing import curves
 from geolevee.stationing.curves import Chain
+from geolevee.units import FOOT, SURVEY_FOOT
 
 _METRES = {
     "meter": 1.0,
     "millimeter": 0.001,
     "centimeter": 0.01,
     "kilometer": 1000.0,
-    "foot": 0.3048,
-    "ussurveyfoot": 1200 / 3937,
+    "foot": FOOT,
+    "ussurveyfoot": SURVEY_FOOT,
     "inch": 0.0254,
     "mile": 1609.344,
 }

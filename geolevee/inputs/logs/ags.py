@@ -101,10 +101,8 @@ class AgsFile:
         """Some of a group's columns, in metres and kPa. A cell that is no number is NaN."""
         group = self.groups.get(title, Group())
         given = pd.DataFrame(group.rows, columns=group.headings, dtype=object)
-        frame, units = (
-            given.reindex(columns=[*texts, *numbers]),
-            dict(zip(group.headings, group.units, strict=False)),
-        )
+        frame = given.reindex(columns=[*texts, *numbers])
+        units = dict(zip(group.headings, group.units, strict=False))
         for heading, dimension in numbers.items():
             unit = "" if dimension == "number" else units.get(heading, "")
             with located(f"{self.name} [{title}], column {heading}"):

@@ -101,7 +101,7 @@ class _Logs:
             levels[0] = np.where(null, np.nan, levels[0])
             reader.findings.warn(
                 f"{table.source}: the ground elevation of {listed(names[null])} is lower than any land, and "
-                f"is read as not given."
+                "is read as not given."
             )
         for index, (one, angle) in enumerate(zip(names, table.numbers("inclination"), strict=True)):
             if one in self.borings:
@@ -160,7 +160,7 @@ class _Logs:
         if len(blank := np.flatnonzero(pd.isna(table.columns["material"]))):
             table.findings.warn(
                 f"{table.place(blank[0], 'material')}: {len(blank)} layer(s) have no material, and are gaps "
-                f"in their logs."
+                "in their logs."
             )
         names, tops = table.texts("boring"), table.numbers("top_depth", unit)
         bottoms = np.nan_to_num(table.numbers("bottom_depth", unit), nan=np.inf)
@@ -182,7 +182,7 @@ class _Logs:
                     index,
                     "bottom_depth",
                     f"the layer of {name} is inverted: its bottom, {bottom:g}, is above its top, {top:g}. "
-                    f"Give depths, not elevations.",
+                    "Give depths, not elevations.",
                 )
             elif name in above and top < above[name][0] - 1e-6:
                 table.fault(
@@ -202,10 +202,8 @@ class _Logs:
                 )
                 above |= {name: (bottom, table.rows[index])} if found else {}
         for name, log in logs.items():
-            layers, gaps = (
-                tuple(one for one in log if isinstance(one, Layer)),
-                tuple(one for one in log if isinstance(one, Gap)),
-            )
+            layers = tuple(one for one in log if isinstance(one, Layer))
+            gaps = tuple(one for one in log if isinstance(one, Gap))
             self.borings[name] = replace(self.borings[name], layers=layers, gaps=gaps)
 
     def soundings(self) -> Iterator[Sounding]:

@@ -149,7 +149,7 @@ class DiggsFile:
                 elif one.material and one[:2] != over[0][:2]:
                     self.reader.findings.caution(
                         f"{self.name}: in {name}, {one.material!r} overlaps {over[0].material!r}, and is "
-                        f"left out."
+                        "left out."
                     )
             yield from ((name, one.top, one.bottom, one.material, one.description) for one in sorted(kept))
 
@@ -177,7 +177,7 @@ class DiggsFile:
         return found
 
     def counts(self) -> list[Count]:
-        """A count of 0 with no drive behind it marks a core run, and a sampler other than the SPT's has none."""
+        """A count of 0 with no drive behind it marks a core run. Only the SPT's sampler gives a count."""
         found = []
         for hole, test in self._tests[_DRIVEN]:
             results, depth = _results(test), [*places_in(test.find("outcome//location")), math.nan][0]

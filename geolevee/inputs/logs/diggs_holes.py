@@ -127,7 +127,7 @@ def _plan_unit(crs: Any, otherwise: float) -> float:
 
 
 def _systems(name: str) -> tuple[Any, Any]:
-    """The horizontal and vertical systems in any of the names that DIGGS files use; None for what it lacks."""
+    """The horizontal and vertical systems in any name that DIGGS files use; None for what it lacks."""
     own = re.search(r"DIGGS:[\d.]+:(\d{4,6})(?:_(\d{4,6}))?$", name)
     codes = (
         own.groups()

@@ -52,8 +52,8 @@ _SYMBOLS = rf"{_SYMBOL}(?: ?[-/] ?{_SYMBOL})?"
 _MINOR_PARTS = re.compile(r"\b(with|w/|some|trace|little|few|occasional|containing|interbedded)\b.*")
 _LETTERS = {"gravel": "G", "sand": "S", "silt": "MO", "clay": "CO", "peat": "P"}
 _NOTHING_RECOVERED = re.compile(
-    r"\W*(no (core |sample )?recovery|n\.?/?r|no samples?|not (sampled|recovered|logged)|core loss|lost "
-    r"core)\W*(\(.*)?",
+    r"\W*(no (core |sample )?recovery|n\.?/?r|no samples?|not (sampled|recovered|logged)|core loss"
+    r"|lost core)\W*(\(.*)?",
     re.IGNORECASE,
 )
 

@@ -33,7 +33,7 @@ def counts_in(project: Project, files: Sequence[LogFile], water_depth: float | N
         if water_depth is None and (dry := [one.boring for one in counts if one.boring not in water]):
             project.findings.warn(
                 f"{file.name} gives no water level in {listed(dry)}, so SPT counts there are corrected as if "
-                f"dry, which gives the least strength. Give `water_depth` in [spt]."
+                "dry, which gives the least strength. Give `water_depth` in [spt]."
             )
         for name, depth, blows in counts:
             boring, depth = borings.get(name), round(depth / metres, 9)
@@ -60,6 +60,7 @@ def gradations_in(project: Project, files: Sequence[LogFile]) -> list[Gradation]
         read = (curve.sizes > 0) & (curve.passing >= 0)
         sizes, first = np.unique(curve.sizes[read], return_index=True)
         given = curve.passing[read][first]
+        # No sieve passes more than a coarser one, nor over 100%.
         passing = np.minimum.accumulate(np.append(100, given[::-1]))[:0:-1]
         sound = slice(None if (given - passing <= _OVERLAP).all() else 0)
         seen[name := f"{boring} at {depth:g}"] += 1

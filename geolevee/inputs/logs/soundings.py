@@ -66,14 +66,14 @@ def pushes_of(sounding: Sounding) -> list[Sounding]:
     if len(parts) > 10 or any(len(np.unique(sounding.depths[part])) < 0.75 * len(part) for part in parts):
         raise InputError(
             f"{sounding.source}, {sounding.boring}: its depths repeat, or are out of order. List each push "
-            f"from the top down, under its own name."
+            "from the top down, under its own name."
         )
     channels = ("depths", "tip", "sleeve", "pore_pressure")
     return [sounding._replace(**{name: getattr(sounding, name)[part] for name in channels}) for part in parts]
 
 
 def sounded(project: Project, boring: Boring, sounding: Sounding, materials: Materials) -> Boring:
-    """With the layers of its soil behaviour types. With no water level it is flooded, which finds more sand."""
+    """With layers by soil behaviour type. With no water level it is flooded, which finds more sand."""
     assert project.boring_settings
     place, metres = f"{sounding.source}, {boring.name}", project.units.metres
     depths, order = np.unique(sounding.depths, return_index=True)
@@ -82,9 +82,9 @@ def sounded(project: Project, boring: Boring, sounding: Sounding, materials: Mat
         raise InputError(
             f"{place}: a sounding needs from 2 to {_MOST_READINGS:,} depths, and it has {len(depths):,}."
         )
-    correction = np.nan_to_num(sounding.pore_pressure[order]).clip(-cone.ATMOSPHERE) * (
-        1 - np.nan_to_num(sounding.area_ratio, nan=AREA_RATIO)
-    )
+    # qt = qc + u2 (1 - a)
+    pore_pressure = np.nan_to_num(sounding.pore_pressure[order]).clip(-cone.ATMOSPHERE)
+    correction = pore_pressure * (1 - np.nan_to_num(sounding.area_ratio, nan=AREA_RATIO))
     tip, sleeve = sounding.tip[order] + correction, sounding.sleeve[order]
     tip = np.where(tip < _MOST_TIP, tip, np.nan)
     sound = np.where((sleeve < _MOST_SLEEVE) & (sleeve < _MOST_RATIO * tip), sleeve, np.nan)

@@ -19,7 +19,7 @@ from geolevee.project.model import Project
 from geolevee.project.settings import TerrainSettings
 from geolevee.stationing import grids
 from geolevee.stationing.alignment import as_xy
-from geolevee.units import is_unit
+from geolevee.units import UNIT_SYSTEMS, is_unit
 
 SUFFIXES = (".tif", ".tiff")
 _FINEST_CELL = 0.8  # feet; finer terrain is thinned to this
@@ -74,23 +74,20 @@ def _describe(path: Path, project: Project, settings: TerrainSettings) -> tuple[
             )
         whole = grids.parse_crs(own or settings.crs or working)
         crs, stated = whole.to_2d(), _stated_metres(raster, whole, project)
-        rim = shapely.get_coordinates(shapely.segmentize(shapely.box(0, 0, 1, 1), 0.1)) * (
-            raster.width,
-            raster.height,
-        )
+        square = shapely.get_coordinates(shapely.segmentize(shapely.box(0, 0, 1, 1), 0.1))
+        rim = square * (raster.width, raster.height)
         cells = np.vstack([[(0, 0), (1, 0), (0, 1)], rim])
         x, y, _ = np.reshape(raster.transform, (3, 3)) @ np.vstack([cells.T, np.ones(len(cells))])
         at = on_grid(x + 1j * y, crs, working, path.name, findings)
-    given = {"ft": 0.3048, "m": 1.0}.get(settings.units or "")
+    given = UNIT_SYSTEMS[settings.units].metres if settings.units else None
     if given and stated and not math.isclose(given, stated, rel_tol=0.01):
         findings.caution(
             f"{path.name} says that its heights are not in {settings.units}, but `units` is obeyed."
         )
     metres = given or stated or (grids.grid_metres(crs) if crs.is_projected else 1.0)
     size = float(np.abs(at[1:3] - at[0]).min())
-    return _Tile(path, crs, shapely.Polygon(as_xy(at[3:])), complex(at[0]), size, metres), not (
-        given or stated
-    )
+    tile = _Tile(path, crs, shapely.Polygon(as_xy(at[3:])), complex(at[0]), size, metres)
+    return tile, not (given or stated)
 
 
 def read_geotiffs(paths: Sequence[Path], project: Project, settings: TerrainSettings) -> GriddedTerrain:

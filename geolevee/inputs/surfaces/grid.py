@@ -40,12 +40,10 @@ class GriddedTerrain:
     ) -> None:
         """``size`` is a cell's side, and ``scale`` a project unit, in the grid's unit."""
         self.source, self.cell, self._read = source, size / scale, read
-        self._corner, self._size, self._extent, self._near = (
-            corner,
-            size,
-            extent,
-            units.feet(_NEAR_LINE) * scale,
-        )
+        self._corner = corner
+        self._size = size
+        self._extent = extent
+        self._near = units.feet(_NEAR_LINE) * scale
         self._noisy = self.cell < units.feet(_NOISY_BELOW)
         pools = (pool for pool in (32, 16, 8, 4, 2) if 3 * pool * self.cell <= units.feet(_LOWS_APART) * 1.5)
         self._stride = 3 * next(pools, 1) if self._noisy else 1  # cells to a side of a low
@@ -71,10 +69,8 @@ class GriddedTerrain:
         tiles = np.floor(cells.real / _TILE) + 1j * np.floor(cells.imag / _TILE)
         order = np.argsort(tiles.real * 2**26 + tiles.imag, kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(tiles[order])) + 1) if len(order) else ():
-            tile, inside = (
-                (int(tiles[group[0]].real), int(tiles[group[0]].imag)),
-                cells[group] - tiles[group[0]] * _TILE,
-            )
+            tile = (int(tiles[group[0]].real), int(tiles[group[0]].imag))
+            inside = cells[group] - tiles[group[0]] * _TILE
             if tile in self._kept or self._extent.intersects(self._box(tile)):
                 yield tile, index[group], inside.imag, inside.real
 
@@ -108,9 +104,8 @@ class GriddedTerrain:
             if self._noisy:  # windows overlap by half, so that a small pit lies whole in one of them
                 windows = sliding_window_view(cells[2:-1, 2:-1], (_WINDOW, _WINDOW))[::3, ::3]
                 ranked = np.sort(windows.reshape(*windows.shape[:2], -1))
-                ranked[np.isnan(_blocks(cells[_RIM:-_RIM, _RIM:-_RIM], 3)).sum(axis=-1) > _NOISE_CELLS] = (
-                    np.nan
-                )
+                holes = np.isnan(_blocks(cells[_RIM:-_RIM, _RIM:-_RIM], 3)).sum(axis=-1)
+                ranked[holes > _NOISE_CELLS] = np.nan
                 self._kept[tile] = (
                     np.fmin.reduce(_blocks(ranked[..., _NOISE_CELLS], pool), axis=-1),
                     _blocks(ranked[..., _WINDOW**2 // 2], pool).mean(axis=-1),

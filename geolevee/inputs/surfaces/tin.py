@@ -18,6 +18,7 @@ from geolevee.project.settings import TerrainSettings
 from geolevee.stationing import grids
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.curves import Points
+from geolevee.units import UNIT_SYSTEMS
 
 SUFFIXES = (".xml", ".landxml")
 _CELL = 2.0  # feet
@@ -66,7 +67,7 @@ def read_faces(
     at = on_grid(
         (east + 1j * north) * grids.unit_ratio(metres, grid), crs, working, path.name, project.findings
     )
-    vertical = {"ft": 0.3048, "m": 1.0}.get(settings.units or "", metres)
+    vertical = UNIT_SYSTEMS[settings.units].metres if settings.units else metres
     return at[faces], height[faces] * grids.unit_ratio(vertical, project.units.metres)
 
 

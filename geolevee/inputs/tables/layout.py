@@ -30,9 +30,8 @@ def layout_of(table: Table, project: Project, saved: bool) -> GivenLayout:
     wells, unstated, differing, namesakes = [], [], [], []
     for well in given:
         record = on_record.get(well.name) or _standing_at(project, well)
-        if record and any(
-            test.well == record.name for test in project.evidence.tests
-        ):  # a saved figure goes out of date
+        # A saved efficiency goes out of date, so a tested well keeps its record's.
+        if record and any(test.well == record.name for test in project.evidence.tests):
             well = replace(well, stated_efficiency=record.stated_efficiency)
         if record and record.existing and well.state == NEW and _apart(project, well, record):
             namesakes.append(well.name)
@@ -55,8 +54,7 @@ def layout_of(table: Table, project: Project, saved: bool) -> GivenLayout:
     if namesakes:
         table.findings.caution(
             f"{table.source}: {listed(namesakes)} is a new well here, and another one elsewhere in "
-            f"{existing}, "
-            "which is given no credit. Rename one."
+            f"{existing}, which is given no credit. Rename one."
         )
     names = {well.name for well in wells}
     if missing := listed(name for name, well in on_record.items() if name not in names and well.efficiency):

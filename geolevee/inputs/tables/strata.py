@@ -43,10 +43,8 @@ def read_strata(
     reader: Reader, project: Project, settings: StrataSettings, materials: Materials
 ) -> list[StrataPiece]:
     renames = reader.renames(settings.columns, _COLUMNS, reader.at("strata"))
-    table, faults = (
-        reader.table(settings.file, _COLUMNS, renames, settings.ignore),
-        len(reader.findings.errors),
-    )
+    table = reader.table(settings.file, _COLUMNS, renames, settings.ignore)
+    faults = len(reader.findings.errors)
     if not 0 < len(table) <= _MOST_ROWS:
         raise InputError(f"{table.source} needs from 1 to {_MOST_ROWS:,} rows, and has {len(table):,}.")
     ranges, rows = ranges_of(table, project.stationing), _rows(table, materials)
@@ -82,7 +80,7 @@ def _rows(table: Table, materials: Materials) -> list[_Row]:
     if "case" in table:
         raise InputError(
             f"{table.source}: the layers are the same in every case. Remove `case`; give a case its own "
-            f"blanket_thickness."
+            "blanket_thickness."
         )
     elevations, depths, rows = table.numbers("bottom_elevation"), table.numbers("bottom_depth"), []
     table.faults(
@@ -137,14 +135,14 @@ def _top_down(table: Table, rows: list[_Row], one_place: bool) -> list[_Row]:
         if not one_place and upper.name == lower.name:
             raise InputError(
                 f"{_source(table, [upper, lower])}: their ranges overlap, and give {upper.name} two bottoms. "
-                f"Shorten one."
+                "Shorten one."
             )
         # At a station, a layer that pinches out shares its bottom with the one over it.
         if comparable and (depth(lower) < depth(upper) or math.isinf(upper.bottom)):
             raise InputError(
                 f"{_source(table, [upper, lower])}: {lower.name} does not lie under {upper.name}. List the "
-                f"layers from the top down, check for ranges that overlap, and leave only the last bottom "
-                f"blank."
+                "layers from the top down, check for ranges that overlap, and leave only the last bottom "
+                "blank."
             )
     return rows
 

@@ -30,6 +30,7 @@ _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,12}(\.[0-9]{1,2}|\.[0-9]{4,})?")  # three
 _ROWS_NAMED = 10
 _MOST_FAULTS_COUNTED = 200
 _PLAIN = Field("", "number")
+NOTE = Field("note", "text", aliases=("notes", "remark", "remarks", "comment", "comments"))
 
 
 class Table:
@@ -231,10 +232,8 @@ class Table:
 
     def numbers(self, name: str, default_unit: str = "") -> Floats:
         """A number, choice or flag column, as it is stored; NaN for a blank."""
-        spec, unit = (
-            self.fields.get(name) or self.schema.fields[name],
-            self.column_units.get(name) or default_unit,
-        )
+        spec = self.fields.get(name) or self.schema.fields[name]
+        unit = self.column_units.get(name) or default_unit
         self.take(name)
         if name in self:
             self.column_units[name] = unit

@@ -56,8 +56,7 @@ def read_text(source: str, text: str, schema: Schema, findings: Findings) -> Cel
     files.refuse_over(len(headers), files.MOST_COLUMNS, "columns")
     named = len(headers)
     headers += [""] * min(max(map(len, starts[delimiter])) + 1 - named, files.MOST_COLUMNS)
-    # A long, plain file has its numbers read by pandas; otherwise the text is kept, to
-    # judge its decimal mark.
+    # A long, plain file has its numbers read by pandas; any other is kept as text, for its decimal mark.
     plain = delimiter == "," and len(text) > files.MEGABYTE and '"' not in text
     matches = [schema.match(header).name for header in headers[:named]]
     as_text = {

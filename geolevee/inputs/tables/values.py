@@ -35,9 +35,7 @@ _FLAGS = {
 
 
 def decimal_mark(cells: Iterable[str], usual: DecimalMark) -> DecimalMark:
-    """The mark that a table's unmistakable numbers use; ``usual`` if none is, and "unknown"
-    if they differ.
-    """
+    """The mark that a table's unmistakable numbers use: ``usual`` with none, "unknown" if they differ."""
     numbers = [found["number"] for cell in cells if (found := _VALUE.fullmatch(cell[:60]))]
     point, comma = (any(map(_SURE_OF[mark].fullmatch, numbers)) for mark in ".,")
     return "," if comma and not point else "unknown" if comma else "." if point else usual
