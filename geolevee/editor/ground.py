@@ -28,6 +28,7 @@ def ground_data(study: Study, cases: list[Case]) -> dict[str, Any]:
         "cases": [_case(study, case) for case in cases],
         "logs": _logs(project),
         "soils": palette.GROUND,
+        "bandColours": palette.BANDS,
         "basemaps": leaflet.BASEMAPS,
         "finestTiles": leaflet.FINEST_TILES,
         "flowUnit": units.flow,
@@ -44,10 +45,8 @@ def _case(study: Study, case: Case) -> dict[str, Any]:
     segments = study.project.conditions.segments
     ends = np.column_stack([segments.starts, segments.ends]).ravel()
     section = Section.at(study.project, case.name, ends, np.repeat(segments.starts, 2))
-    top, rows = (
-        section.ground - section.blanket_thickness,
-        study.evaluation[study.evaluation["case"] == case.name],
-    )
+    top = section.ground - section.blanket_thickness
+    rows = study.evaluation[study.evaluation["case"] == case.name]
     figures = {
         "crest": section.values["crest_elevation"],
         "water": section.water,

@@ -8,7 +8,7 @@ import shapely
 from geolevee.arrays import Floats
 from geolevee.outputs.columns import plain_value
 from geolevee.planview.check import Check
-from geolevee.planview.patches import MARGINS, WorstPoint, rings_above, worst_point
+from geolevee.planview.patches import MARGINS, WorstPoint, band_rings, worst_point
 from geolevee.project.model import Project
 from geolevee.seepage.rating import FAILS, MEETS, NO_DATA, ROUNDING, worst_status
 
@@ -46,7 +46,7 @@ def picture(project: Project, checked: Check, case: str) -> dict[str, Any]:
             shapely.get_coordinates(ring).round(1).ravel().tolist()
             for ring in shapely.simplify(rings, tolerance, preserve_topology=False)
         ]
-        for rings in rings_above(frame, judged, [ROUNDING / margin for margin in MARGINS])
+        for rings in band_rings(frame, judged)
     ]
     decided = np.where(rays["utilization"].notna(), judged.utilization, np.nan)
     if (decided > 0).any():

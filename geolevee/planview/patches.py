@@ -1,6 +1,7 @@
 """The patches of the landside that fail, each with its worst point."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +16,11 @@ from geolevee.stationing.curves import Points
 
 # FS over its criterion at the edge of each band of colour, from the palest to the worst.
 MARGINS = (2.5, 1.6, 1.25, 1.1, 1.0, 0.85, 0.7)
+_BAND_EDGES = [ROUNDING / margin for margin in MARGINS]  # the same, as utilizations
 _MOST_UTILIZATION = 50.0  # stands for the infinite one of a ditch through the whole blanket
 _PIT_CELLS = 4.3  # of terrain: a low spot stands for the corners of its window of 6 by 6
 _LEAST_WIDTH = 0.5  # feet: what fails along a line alone still shows
+_Rings = list[Floats]  # of one polygon: its outline, then its holes
 
 
 class WorstPoint(NamedTuple):
@@ -75,29 +78,25 @@ def _as_grid(frame: Frame, judged: Judged) -> tuple[Ints, Points, Floats]:
     return rows, frame.on_map(landside.points[rows, rays]), used[rows, rays]
 
 
-def rings_above(frame: Frame, judged: Judged, levels: Sequence[float]) -> list[Any]:
-    """For each level, the outlines of the ground that uses more of its criterion than that."""
-    from contourpy import contour_generator
+def band_rings(frame: Frame, judged: Judged) -> list[Any]:
+    """For each of ``MARGINS``, the outlines of all the ground that is worse, to be painted one over another.
 
+    They are quicker than ``bands``, as they need not be valid polygons.
+    """
     _, points, used = _as_grid(frame, judged)
-    if min(used.shape) < 2:
-        return [np.zeros(0, dtype=object) for _ in levels]
-    contours: Any = contour_generator(points.real, points.imag, used, fill_type="ChunkCombinedOffset")
     found = []
-    for level in levels:
-        (xy,), (starts,) = contours.filled(level, np.inf)
-        ring = None if xy is None else np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        found.append(np.zeros(0, dtype=object) if xy is None else shapely.linestrings(xy, indices=ring))
+    for polygons in _contoured(points, used, [(edge, np.inf) for edge in _BAND_EDGES]):
+        rings = [shapely.linestrings(ring) for polygon in polygons for ring in polygon]
+        found.append(np.array(rings, dtype=object))
     return found
 
 
 def bands(frame: Frame, judged: Judged, tolerance: float) -> list[Any]:
     """For each of ``MARGINS``, the ground from it down to the next, as a MultiPolygon."""
     _, points, used = _as_grid(frame, judged)
-    edges = [ROUNDING / margin for margin in MARGINS]
     return [
-        _as_multipolygon(shapely.simplify(_outlines(points, used, low, high), tolerance))
-        for low, high in zip(edges, [*edges[1:], np.inf], strict=True)
+        _as_multipolygon(shapely.simplify(_valid(polygons), tolerance))
+        for polygons in _contoured(points, used, list(pairwise([*_BAND_EDGES, np.inf])))
     ]
 
 
@@ -121,23 +120,29 @@ def failing_patches(frame: Frame, judged: Judged) -> list[Patch]:
         worst = worst_point(frame, judged, (rows[row, ray], ray))
         radius = max(least_width / 2, pit * (rows[row, ray] >= landside.ray_rows))
         dot = shapely.buffer(shapely.Point(worst.point.real, worst.point.imag), radius, quad_segs=2)
-        shape = shapely.union_all([*_outlines(points[box], own), dot])
+        (failing,) = _contoured(points[box], own, [(1.0, np.inf)])
+        shape = shapely.union_all([*_valid(failing), dot])
         parts = shapely.get_parts(shapely.simplify(shape, least_width / 10))
         measures = landside.toe.measures[along]
         patches.append(Patch(shapely.multipolygons(parts), measures[0], measures[-1], worst))
     return patches
 
 
-def _outlines(points: Points, used: Floats, low: float = 1.0, high: float = np.inf) -> Any:
+def _contoured(points: Points, used: Floats, spans: Sequence[tuple[float, float]]) -> list[list[_Rings]]:
+    """For each span of utilization, the polygons of the ground within it."""
     from contourpy import contour_generator
 
     if min(used.shape) < 2:
-        return []
-    filled: Any = contour_generator(points.real, points.imag, used, fill_type="OuterOffset").filled(low, high)
-    shapes = []
-    for xy, starts in zip(*filled, strict=True):
-        outer, *holes = np.split(xy, starts[1:-1])
-        shapes.append(
-            shapely.make_valid(shapely.Polygon(outer, holes), method="structure", keep_collapsed=False)
-        )
-    return shapes
+        return [[] for _ in spans]
+    contours: Any = contour_generator(points.real, points.imag, used, fill_type="OuterOffset")
+    return [
+        [np.split(xy, starts[1:-1]) for xy, starts in zip(*contours.filled(low, high), strict=True)]
+        for low, high in spans
+    ]
+
+
+def _valid(polygons: list[_Rings]) -> list[Any]:
+    return [
+        shapely.make_valid(shapely.Polygon(outer, holes), method="structure", keep_collapsed=False)
+        for outer, *holes in polygons
+    ]

@@ -184,7 +184,7 @@ class Panel {
 
     if (!picture) return;
     const uniform = typeof of.criterion === "number" && !of.eases;
-    const band = (margin, k) => Object.assign(element("span", element("em", (margin * (uniform ? of.criterion : 1)).toFixed(2))), { style: `background: ${BAND_COLOURS[k]}` });
+    const band = (margin, k) => Object.assign(element("span", element("em", (margin * (uniform ? of.criterion : 1)).toFixed(2))), { style: `background: ${ground.bandColours[k]}` });
     byId("ramp-title").textContent = uniform ? `FS against uplift; under ${of.criterion.toFixed(2)} fails` : "FS over its criterion; under 1 fails";
     refill(byId("ramp"), () => [...picture.margins.map(band).reverse(), element("span")], [of.name, of.criterion === null || uniform && of.criterion]);
   }

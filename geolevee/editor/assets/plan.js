@@ -1,6 +1,5 @@
 /* The map: the ground, the FS over the landside, and the wells to drag. */
 
-const BAND_COLOURS = ["#e4eff7", "#c3ddee", "#93c2e0", "#f6e7a1", "#f2a25c", "#d55e00", "#7a1f00"];
 const MOST_MARKERS = 600;
 
 class Plan {
@@ -91,12 +90,12 @@ class Plan {
   drawResult(picture) {
     const { line, ground, rules } = this.editor, group = this.groups.result.clearLayers(), look = { renderer: this.canvas, interactive: false };
     const ring = (xy) => Array.from({ length: xy.length / 2 }, (_, k) => line.fromGrid(xy[2 * k], xy[2 * k + 1]));
-    picture.bands.forEach((rings, k) => rings.length && group.addLayer(L.polygon(rings.map(ring), { ...look, color: BAND_COLOURS[k], weight: 1, fillOpacity: 1, smoothFactor: 0.3 })));
+    picture.bands.forEach((rings, k) => rings.length && group.addLayer(L.polygon(rings.map(ring), { ...look, color: ground.bandColours[k], weight: 1, fillOpacity: 1, smoothFactor: 0.3 })));
     // A failure too small to see as an area still shows on the toe.
     for (const { start, end, status } of picture.spans) {
       const steps = Math.min(Math.ceil((end - start) / (10 * ground.stake)) + 1, 400);
       const path = Array.from({ length: steps + 1 }, (_, k) => start + ((end - start) * k) / steps).map((at) => line.position(at, (rules.figure("toe", at) || 0) * ground.line.side));
-      group.addLayer(L.polyline(path, { ...look, color: status === "fails" ? BAND_COLOURS[5] : "#555", ...(status === "fails" ? { weight: 7 } : { weight: 16, lineCap: "butt", dashArray: "2 3" }) }));
+      group.addLayer(L.polyline(path, { ...look, color: status === "fails" ? ground.colours.fails : "#555", ...(status === "fails" ? { weight: 7 } : { weight: 16, lineCap: "butt", dashArray: "2 3" }) }));
     }
     for (const { name, status } of picture.borings.filter((boring) => boring.status !== "meets")) {
       const at = ground.borings.at[ground.borings.names.indexOf(name)];
