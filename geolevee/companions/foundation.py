@@ -104,8 +104,9 @@ def weakest(
     capacities: Callable[[Foundation], dict[str, Any]],
     governing: list[str],
 ) -> dict[str, Any]:
-    """Each of the ``governing`` capacities at its least along a range; the rest from where
-    the first is least.
+    """Each of the ``governing`` capacities at its least along a range.
+
+    The other figures are from where the first of them is least.
     """
     line = project.stationing
     row: dict[str, Any] = {"from_station": line.label(start), "to_station": line.label(end, back=True)}

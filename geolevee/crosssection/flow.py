@@ -14,11 +14,9 @@ from geolevee.crosssection.outline import NoSection, Outline
 from geolevee.progress import checkpoint
 
 _DRY = 1e-4  # of its conductivity is left to soil above the phreatic surface
-_SETTLED, _MOST_ROUNDS, _REMEMBERED = (
-    2e-4,
-    150,
-    6,
-)  # of the levee's height; rounds; rounds that guide the next
+_SETTLED = 2e-4  # of the levee's height
+_MOST_ROUNDS = 150
+_REMEMBERED = 6  # rounds that guide the next
 _STRONGEST_LINE = 1e4  # times the aquifer's kh: a line of wells that is as good as an open trench
 
 
@@ -79,8 +77,10 @@ class _System:
         checkpoint()
         self.flow, self.fixed, self.stiffness = flow, fixed, flow.stiffness * wet[:, None, None]
         self.wet, corners, count = wet, flow.mesh.triangles, len(fixed)
-        one, other = corners[:, [0, 1, 2, 0, 0, 1]], corners[:, [0, 1, 2, 1, 2, 2]]
-        entries = self.stiffness[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]] * ~(fixed[one] | fixed[other])
+        rows, columns = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]  # half of each symmetric 3 by 3 block
+        one, other = corners[:, rows], corners[:, columns]
+        entries = self.stiffness[:, rows, columns] * ~(fixed[one] | fixed[other])
+        # A banded matrix files each entry under how far apart its two nodes are numbered.
         apart = np.abs(one - other)
         size = int(apart.max()) + 1
         bands = np.bincount((np.minimum(one, other) * size + apart).ravel(), entries.ravel(), size * count)
@@ -154,11 +154,9 @@ class Flow:
         """Which nodes the river holds, which the landside holds, and at which water may seep out."""
         outline, mesh, count = self.outline, self.mesh, len(self.mesh.x)
         surface, columns = mesh.surface, mesh.columns
-        self._river, self._tailwater, self.skin = (
-            np.zeros(count, bool),
-            np.full(count, np.nan),
-            np.zeros(count),
-        )
+        self._river = np.zeros(count, bool)
+        self._tailwater = np.full(count, np.nan)
+        self.skin = np.zeros(count)
         riverside = columns <= outline.river_toe + 1e-7
         if outline.riverside_skin:
             widths = np.diff(columns) * riverside[1:]
@@ -210,7 +208,7 @@ class Flow:
         return self._result(system, *self._with_wells(system, levels, conductance, level))
 
     def line_strength(self, river: float, on_levee: float, level: float, near: Heads, miss: Any) -> float:
-        """The conductance at which ``miss``, of the heads at the nodes, falls to zero; or the nearest to it."""
+        """The conductance at which ``miss``, of the heads at the nodes, falls to zero, or nearest to it."""
         system, levels = self._settled(river, on_levee, 0.0, level, near)
         unrelieved = system.heads(levels)
         if miss(unrelieved) <= 0 or not len(self.screen[0]):

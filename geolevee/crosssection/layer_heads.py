@@ -60,8 +60,9 @@ class _Fitter:
         ), reached == column.aquifer_base
 
     def states(self, section: Section, with_wells: bool) -> tuple[list[Horizon], list[tuple[Heads, float]]]:
-        """The section's heads without wells and with them, each with the share of its own head that the one
-        aquifer then keeps.
+        """The section's heads without wells and with them.
+
+        Each comes with the share of its own head that the one aquifer then keeps.
         """
         line, whole = self._line(section)
         flow = self._flow(outline_of(section), line)

@@ -105,13 +105,15 @@ class Judge:
         return probe(checked, view.case, point) if checked else None
 
     def verdict(self, wells: Sequence[Well], whole: bool) -> dict[str, Any]:
-        """Layered sections, the field's evidence and the slope are slow. Until it is ``whole``, only a
-        failure is a verdict.
+        """Layered sections, the field's evidence and the slope are slow, so they wait for ``whole``.
+
+        Until then, only a failure is a verdict.
         """
         trial = self.trial(wells)
         project = replace(trial.project, spreads={}, slope=trial.project.slope if whole else None)
         evidence = project.evidence
         slow = bool(project.layerings or project.plan or evidence.piezometers or evidence.observations)
+        slow |= bool(project.wells and project.wells.one_out_fs)
         whole = whole or not (slow or (trial.project.slope and trial.project.slope.stations))
         checked = together([self._check(trial, View(case.name)) for case in project.cases])
         package = Package(self.study.of_layout(project, trial.layout, checked), {}, whole)

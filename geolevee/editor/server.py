@@ -29,8 +29,8 @@ TOKEN_HEADER = "X-Geolevee-Token"
 _MOST_BYTES = 30_000_000
 _POLICY = (
     "default-src 'none'; script-src 'nonce-{}'; style-src 'unsafe-inline'; connect-src 'self'; "
-    "img-src data: https://basemap.nationalmap.gov; base-uri 'none'; form-action 'none'; frame-ancestors "
-    "'none'"
+    "img-src data: https://basemap.nationalmap.gov; base-uri 'none'; form-action 'none'; "
+    "frame-ancestors 'none'"
 )
 Body = dict[str, Any]
 

@@ -35,12 +35,9 @@ def _fingerprints(paths: Sequence[Path]) -> dict[Path, str]:
     def fingerprint(path: Path) -> str:
         try:
             found = path.stat()
-            small = found.st_size < 1_000_000
-            return (
-                hashlib.sha256(path.read_bytes()).hexdigest()
-                if small
-                else f"{found.st_size} {found.st_mtime_ns}"
-            )
+            if found.st_size < 1_000_000:
+                return hashlib.sha256(path.read_bytes()).hexdigest()
+            return f"{found.st_size} {found.st_mtime_ns}"
         except OSError:
             return "unreadable" if path.exists() else "absent"
 

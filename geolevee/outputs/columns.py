@@ -51,11 +51,8 @@ _SHOWN: list[tuple[str, int | None, str]] = [
     ("", 1, "ratio corrected_blows mean sd least greatest"),
     ("", 2, "x y fs landward_fs fs_heave fs_bishop offset_fs piping_fs beta taylor_beta fs_variation share"),
     ("", 2, "gradient allowable_gradient critical_gradient berm_toe_gradient penetration utilization"),
-    (
-        "",
-        2,
-        "plan_view_fs flood_fs landward_gradient berm_toe_fs piping_hole_fs fs_circle fs_wedge fs_undrained",
-    ),
+    ("", 2, "plan_view_fs flood_fs landward_gradient berm_toe_fs piping_hole_fs"),
+    ("", 2, "fs_circle fs_wedge fs_undrained"),
     ("", 2, "cn overburden_tsf nc ngamma nq efficiency"),
     ("", 3, "theta_a theta_m"),
     ("", 7, "lon lat"),

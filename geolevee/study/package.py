@@ -36,14 +36,12 @@ class Package:
 
     def __post_init__(self) -> None:
         project = self.project
-        if (
-            project.has_line
-            and (count := len(project.conditions.segments) * len(project.cases)) > MOST_SEGMENTS
-        ):
+        count = len(project.conditions.segments) * len(project.cases) if project.has_line else 0
+        if count > MOST_SEGMENTS:
             raise InputError(
                 f"{count:,} segments and cases is over the limit of {MOST_SEGMENTS:,} for maps, reports "
-                "and the verdict. Split the levee into shorter projects, or use `geolevee "
-                "evaluate --format csv`."
+                "and the verdict. Split the levee into shorter projects, or use "
+                "`geolevee evaluate --format csv`."
             )
 
     @classmethod
@@ -87,9 +85,8 @@ class Package:
     def evaluation(self) -> pd.DataFrame | None:
         """A centerline with nothing known along it is still evaluated, to show as no data."""
         project = self.project
-        return (
-            self.study.evaluation if project.has_levee or (project.has_line and not project.borings) else None
-        )
+        wanted = project.has_levee or (project.has_line and not project.borings)
+        return self.study.evaluation if wanted else None
 
     @cached_property
     def wells(self) -> pd.DataFrame | None:
@@ -129,11 +126,8 @@ class Package:
 
     @cached_property
     def contours(self) -> dict[str, list[tuple[float, object]]]:
-        return (
-            {case: head_contours(field) for case, field in self.check.head_fields.items()}
-            if self.check
-            else {}
-        )
+        fields = self.check.head_fields if self.check else {}
+        return {case: head_contours(field) for case, field in fields.items()}
 
     @cached_property
     def berms(self) -> pd.DataFrame | None:
@@ -149,11 +143,9 @@ class Package:
 
     @cached_property
     def risk(self) -> Risk | None:
-        return (
-            self._tried("Reliability", self.study.risk)
-            if self.project.spreads and self.project.has_levee
-            else None
-        )
+        if not (self.project.spreads and self.project.has_levee):
+            return None
+        return self._tried("Reliability", self.study.risk)
 
     @cached_property
     def filter(self) -> FilterDesign | None:
@@ -169,19 +161,15 @@ class Package:
 
     @cached_property
     def footings(self) -> pd.DataFrame | None:
-        return (
-            None
-            if self.project.footings is None
-            else self._tried("Footings", partial(bearing.footings, self.project))
-        )
+        if self.project.footings is None:
+            return None
+        return self._tried("Footings", partial(bearing.footings, self.project))
 
     @cached_property
     def footing_sizes(self) -> pd.DataFrame | None:
-        return (
-            self._tried("Footings", partial(bearing.width_against_depth, self.project))
-            if self.project.bearing and self.project.bearing.widths
-            else None
-        )
+        if not (self.project.bearing and self.project.bearing.widths):
+            return None
+        return self._tried("Footings", partial(bearing.width_against_depth, self.project))
 
     @cached_property
     def piles(self) -> pd.DataFrame | None:
@@ -189,11 +177,9 @@ class Package:
 
     @cached_property
     def slopes(self) -> list[SlopeResult]:
-        return (
-            self._tried("Slope", partial(slopes, self.study, [], self.project.design_cases)) or []
-            if self.project.slope and self.project.slope.stations
-            else []
-        )
+        if not (self.project.slope and self.project.slope.stations):
+            return []
+        return self._tried("Slope", partial(slopes, self.study, [], self.project.design_cases)) or []
 
     @property
     def slope_table(self) -> pd.DataFrame | None:

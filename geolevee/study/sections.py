@@ -58,8 +58,9 @@ class Cutter:
         return [self._result(place) for place in tracked("Sections", places)]
 
     def needed(self, case: Case) -> tuple[list[Place], int]:
-        """The worst place of each segment that blanket theory may not speak for, and the worst of all; and
-        how many more were left out.
+        """The worst place of each segment that blanket theory may not speak for, and the worst of all.
+
+        Also how many more were left out.
         """
         if (judged := self.check().judged.get(case.name)) is None:
             return [], 0
@@ -97,7 +98,7 @@ class Cutter:
         return sorted(places, key=lambda place: place.measure), len(rays) - len(places)
 
     def worth_showing(self, cases: Sequence[Case]) -> list[Place]:
-        """The places that are needed; in a case with none, the line's start, which then says what it lacks."""
+        """The places that are needed; in a case with none, the line's start, which says what it lacks."""
         start = self.project.stationing.start
         return [place for case in cases for place in self.needed(case)[0] or [Place(case, start)]]
 
@@ -165,12 +166,10 @@ class Cutter:
             ),
             key=lambda well: abs(well.measure - place.measure),
         )
-        beside = (
-            near[:1]
-            + [well for well in near if (well.measure > place.measure) != (near[0].measure > place.measure)][
-                :1
-            ]
-        )
+        opposite = [
+            well for well in near if (well.measure > place.measure) != (near[0].measure > place.measure)
+        ]
+        beside = near[:1] + opposite[:1]
         ground = float(section.ground)
         if not beside:
             return WellLine(toe, column.aquifer_top, column.aquifer_base), -column.aquifer_top, False

@@ -42,9 +42,8 @@ def beside_line(project: Project, point: complex, crs: Any = None) -> tuple[Floa
     if found.overshoot[0] > project.stationing.tolerance:
         raise InputError(
             f"({point.real}, {point.imag}) lies {found.overshoot[0]:.1f} {project.units.length} beyond the "
-            "end of the line at "
-            f"{project.stationing.label(found.measure[0])}, so it has no station. Check the coordinates and "
-            "their order."
+            f"end of the line at {project.stationing.label(found.measure[0])}, so it has no station. "
+            "Check the coordinates and their order."
         )
     return found.measure, found.offset, complex(placed[0])
 

@@ -19,8 +19,6 @@ _SHARED = {
     "borings": ("boring", ["station", "offset", "log"]),
     "no_drill": ("from_station", ["to_station"]),
 }
-
-
 _STYLED_BY = {"segments": "status", "wells": "state"}
 
 
@@ -70,9 +68,8 @@ def write_kml(layers: Layers, path: Path) -> None:
         ]
     colours = {status.replace(" ", "-"): colour for status, colour in palette.STATUS.items()}
     colours |= {"alignment": palette.INK, "borings": "#FFFFFF", "no_drill": palette.NO_DRILL} | palette.WELLS
-    styles = {
-        name: f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}".lower() for name, colour in colours.items()
-    }  # KML's order is ABGR
+    # KML writes a colour as alpha, blue, green, red.
+    styles = {name: f"ff{colour[5:7]}{colour[3:5]}{colour[1:3]}".lower() for name, colour in colours.items()}
     path.write_text(
         render(
             "gis/design.kml",

@@ -72,9 +72,7 @@ def _write(layers: Layers, path: Path) -> None:
 
 
 def _storable(layer: Any) -> Any:
-    """Infinity is stored as null, and a carried column gives way to any name that SQLite
-    would confuse it with.
-    """
+    """Infinity is stored as null. A carried column is renamed if SQLite would confuse it with another."""
     taken, names = {"fid", "geom"}, []
     for name in layer.columns:
         while name.lower() in taken:

@@ -122,8 +122,9 @@ class Layers(Backdrop):
 
     @cached_property
     def toe(self) -> gpd.GeoDataFrame:
-        """The landside toe, cut at wells and segment edges; each piece carries its worst point, and the least
-        FS landward of it.
+        """The landside toe, cut at wells and segment edges.
+
+        Each piece carries its worst point, and the least FS landward of it.
         """
         tables, check = [], self.package.check
         wells = self.wells["measure"].to_numpy()
