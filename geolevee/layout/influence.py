@@ -65,11 +65,34 @@ def _watched(stand_in: StandIn, checked: Check, cell: float, window: Window) -> 
     return points[index], measures[index], allowable[index]
 
 
+class _Solved(NamedTuple):
+    """One case with one layout. The wells that move come first, and then those that stay."""
+
+    options: Ints  # the one behind each well, and the one ahead
+    weights: Floats  # of those two
+    flows: Floats
+    matrix: Floats  # their drawdowns on one another, with the slope of the pipe losses
+    at_points: Floats  # wells by points, for a unit flow
+
+    def giving_way(self) -> Floats:
+        """The flow that each well gains for a unit of head more at each other. A dry one gains none."""
+        flowing = np.ix_(self.flows > 0, self.flows > 0)
+        inverse = np.zeros(self.matrix.shape)
+        inverse[flowing] = np.linalg.inv(self.matrix[flowing])
+        return inverse
+
+    def when_lost(self) -> Floats:
+        """Row k is the flow that each well gives up when well k is lost: all its own, and others less."""
+        inverse = self.giving_way()
+        return np.asarray(inverse * (self.flows / np.where(self.flows > 0, inverse.diagonal(), 1))[:, None])
+
+
 class Influence:
+    """Its samples are the watched points of every case, one case after another."""
+
     def __init__(
         self,
-        grounds: Sequence[Ground],
-        checked: Check,
+        cases: Sequence[tuple[Ground, Check]],
         sites: Floats,
         depths: Sequence[float],
         fixed: Sequence[Well],
@@ -77,77 +100,100 @@ class Influence:
         window: Window,
     ) -> None:
         self.sites, self._responses = sites, list[Response]()
-        measures, excesses = [], []
-        shared = Memo()
-        for ground in grounds:
+        measures, excesses, shared = [], [], Memo()
+        for ground, checked in cases:
             stand_in = StandIn(ground, sites, fixed, cell, window, shared)
             points, at, allowable = _watched(stand_in, checked, cell, window)
             self._responses.append(stand_in.response(depths, points))
             measures.append(at)
             excesses.append(self._responses[-1].heads - allowable)
+        self._one_out = [ground.project.one_well_out for ground, _ in cases]
         self._fixed = len(sites) * len(depths) + np.arange(len(fixed))
-        self._firsts = np.cumsum([0, *map(len, measures)])
+        self._firsts, self._last = np.cumsum([0, *map(len, measures)]), Memo()
         self.measures, self._unrelieved = np.concatenate(measures), np.concatenate(excesses)
         self.allowance = np.zeros(len(self.measures))  # added to the allowable head of each sample
 
     def excess(self, layout: Layout) -> Floats:
-        """Head less allowable head at every sample of every case."""
-        return np.asarray(
-            self.excesses(layout.measures[None], layout.depths, np.arange(len(self.measures)))[0]
-        )
+        """Head less allowable head at every sample."""
+        drawdowns = []
+        for solved, one_out in zip(self._solved(layout), self._one_out, strict=True):
+            lost = (solved.when_lost() @ solved.at_points).max(axis=0, initial=0) if one_out else 0
+            drawdowns.append(solved.flows @ solved.at_points - lost)
+        return np.asarray(self._unrelieved - np.concatenate(drawdowns) - self.allowance)
 
-    def excesses(self, trials: Floats, depths: Ints, samples: Ints) -> Floats:
-        """The same at some samples, in rising order, for several sets of measures at once."""
-        options, weights = self._between_sites(trials, depths)
-        used, drawdowns = np.unique(options), []
-        for response, first, rows in zip(
-            self._responses,
-            self._firsts,
-            np.split(samples, np.searchsorted(samples, self._firsts[1:-1])),
-            strict=False,
-        ):
-            if len(rows):
-                taken = np.zeros((len(trials), len(response.own)))
-                np.add.at(
-                    taken,
-                    (np.arange(len(trials))[None, :, None], options),
-                    weights * _flows(response, options, weights),
-                )
-                drawdowns.append(taken[:, used] @ response.at_points[used][:, rows - first])
-        return np.asarray(self._unrelieved[samples] - np.hstack(drawdowns) - self.allowance[samples])
+    def slopes(self, layout: Layout, samples: Ints) -> Floats:
+        """How the excess at some samples, in rising order, changes as each well moves up-station."""
+        count, by_case = len(layout.measures), np.split(samples, np.searchsorted(samples, self._firsts[1:-1]))
+        found = [
+            _rise_over_cell(response, solved, rows - first, one_out)[:count]
+            for response, solved, rows, first, one_out in zip(
+                self._responses, self._solved(layout), by_case, self._firsts, self._one_out, strict=False
+            )
+        ]
+        return np.asarray(np.hstack(found).T / np.diff(self.sites)[self._site_behind(layout)])
+
+    def worst_without_each(self, layout: Layout) -> Floats:
+        """The greatest excess, to first order, with each of the layout's wells taken away."""
+        count = len(layout.measures)
+        rises = np.hstack([one.when_lost()[:count] @ one.at_points for one in self._solved(layout)])
+        return np.asarray((self.excess(layout) + rises).max(axis=1))
 
     def screen_use(self, layout: Layout) -> float:
         """The fastest entrance velocity of any well, over the limit."""
-        options, weights = self._between_sites(layout.measures[None], layout.depths)
         return max(
-            float(
-                (_flows(response, options, weights) / response.capacity[options].min(axis=0)).max(initial=0)
-            )
-            for response in self._responses
+            float((solved.flows / response.capacity[solved.options].min(axis=0)).max(initial=0))
+            for response, solved in zip(self._responses, self._solved(layout), strict=True)
         )
 
-    def _between_sites(self, trials: Floats, depths: Ints) -> tuple[Ints, Floats]:
-        """The option on each side of each well, and its weight."""
-        site = np.clip(np.searchsorted(self.sites, trials, side="right") - 1, 0, len(self.sites) - 2)
-        share = (trials - self.sites[site]) / np.diff(self.sites)[site]
-        fixed = np.broadcast_to(self._fixed, (len(trials), len(self._fixed)))
-        low = site + depths * len(self.sites)
-        options = np.array([np.hstack([low, fixed]), np.hstack([low + 1, fixed])])
-        weights = np.array(
-            [np.hstack([1 - share, np.ones(fixed.shape)]), np.hstack([share, np.zeros(fixed.shape)])]
-        )
-        return options, weights
+    def _site_behind(self, layout: Layout) -> Ints:
+        return (np.searchsorted(self.sites, layout.measures, side="right") - 1).clip(0, len(self.sites) - 2)
+
+    def _solved(self, layout: Layout) -> list[_Solved]:
+        """A well between two sites acts as a blend of a well on each."""
+
+        def solve() -> list[_Solved]:
+            site = self._site_behind(layout)
+            share = (layout.measures - self.sites[site]) / (self.sites[site + 1] - self.sites[site])
+            behind, share = site + layout.depths * len(self.sites), np.append(share, 0.0 * self._fixed)
+            options = np.array([np.append(behind, self._fixed), np.append(behind + 1, self._fixed)])
+            return [_solve(one, options, np.array([1 - share, share])) for one in self._responses]
+
+        return self._last(solve, "layout", *layout)
 
 
-def _flows(response: Response, options: Ints, weights: Floats) -> Floats:
-    driving, own, depth = (
-        (values[options] * weights).sum(axis=0) for values in (response.driving, response.own, response.depth)
+def _solve(response: Response, options: Ints, weights: Floats) -> _Solved:
+    def blended(values: Floats) -> Floats:
+        """Of a table with a row for each option, a row for each well."""
+        behind, ahead = values[options]
+        ahead -= behind
+        ahead *= weights[1] if values.ndim == 1 else weights[1][:, None]
+        return np.asarray(ahead + behind)
+
+    corners = response.mutual[options[:, None, :, None], options[None, :, None, :]]
+    matrix = np.einsum("abij,ai,bj->ij", corners, weights, weights)
+    flows = settled_flows(
+        response.build, blended(response.driving), blended(response.own), blended(response.depth), matrix
     )
-    matrix = np.zeros((*driving.shape, options.shape[2]))
-    for one, other in ((0, 0), (0, 1), (1, 0), (1, 1)):
-        matrix += (
-            response.mutual[options[one][:, :, None], options[other][:, None, :]]
-            * weights[one][:, :, None]
-            * weights[other][:, None, :]
-        )
-    return settled_flows(response.build, driving, own, depth, matrix)
+    return _Solved(options, weights, flows, matrix, blended(response.at_points))
+
+
+def _rise_over_cell(response: Response, solved: _Solved, points: Ints, one_out: bool) -> Floats:
+    """Wells by points: the head gained as a well moves from one site to the next, to first order.
+
+    Its drawdown moves with it, its own flow changes, and the others take up what it leaves.
+    """
+    (behind, ahead), at_points = solved.options, solved.at_points[:, points]
+    inverse, flows = solved.giving_way(), solved.flows[:, None]
+    felt = inverse @ at_points  # the drawdown at each point, for a unit of head more at each well
+    if one_out and len(points):  # each point has the flows that follow the loss that is worst for it
+        when_lost = solved.when_lost()
+        lost = (when_lost @ at_points).argmax(axis=0)
+        own = np.where(solved.flows > 0, inverse.diagonal(), 1)[lost]
+        flows = flows - when_lost[lost].T
+        felt = felt - inverse[:, lost] * felt[lost, np.arange(len(points))] / own
+    towards = response.mutual[ahead] - response.mutual[behind]
+    coupling = towards[:, behind] * solved.weights[0] + towards[:, ahead] * solved.weights[1]
+    np.fill_diagonal(coupling, 0)
+    driving, own = ((values[ahead] - values[behind])[:, None] for values in (response.driving, response.own))
+    moved = response.at_points[np.ix_(ahead, points)] - response.at_points[np.ix_(behind, points)]
+    return np.asarray(flows * (coupling @ felt - moved) - felt * (driving - coupling @ flows - own * flows))

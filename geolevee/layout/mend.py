@@ -19,6 +19,7 @@ from geolevee.layout.failures import Failures, failures_of, together
 from geolevee.layout.stand_in import StandIn, cut_up, spacing_near, window_about, within
 from geolevee.planview.check import Check, check, check_if_possible
 from geolevee.planview.ground import Ground
+from geolevee.planview.one_out import with_one_out
 from geolevee.progress import tracked
 from geolevee.project.model import Project, Well
 from geolevee.stationing.stations import join_ranges
@@ -162,7 +163,8 @@ class _Mender:
         if watched.borings[index] >= 0:
             return f"{ADDED}, for boring {project.borings[watched.borings[index]].name}"
         where = f"the ground {distance:,.0f} {project.units.length} landward of " * bool(distance >= 1)
-        return f"{ADDED}, for {where}the toe at {project.stationing.label(round(watched.measures[index]))}"
+        station, when = project.stationing.label(round(watched.measures[index])), " with a well out"
+        return f"{ADDED}, for {where}the toe at {station}{when * project.one_well_out}"
 
 
 def _inside(measures: Floats, spans: Sequence[Span]) -> Bools:
@@ -180,6 +182,15 @@ def _thinned(failures: Failures) -> Failures:
 
 def mend(project: Project, rule: Design, start: Design, depths: Sequence[float]) -> Design:
     """``start`` is the layout to mend; the rule's spacings only set the scale of the search."""
+    mended = _mended(project, rule, start, depths)
+    if project.require_wells().one_out_fs is None:
+        return mended
+    spared = _mended(with_one_out(project), rule, replace(mended, checked=None), depths)
+    same = repr(spared.wells) == repr(mended.wells)
+    return mended if same else _mended(project, rule, replace(spared, checked=None), depths)
+
+
+def _mended(project: Project, rule: Design, start: Design, depths: Sequence[float]) -> Design:
     cases = project.design_cases
     checked = start.checked or check_if_possible(project, start.wells, cases)
     if not checked.head_fields or not project.conditions.given("aquifer_kh"):

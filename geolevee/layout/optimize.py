@@ -23,14 +23,16 @@ from geolevee.layout.search import Search
 from geolevee.layout.stand_in import cut_up, spacing_near, window_about, within
 from geolevee.planview.check import Check, check
 from geolevee.planview.ground import Ground
+from geolevee.planview.one_out import with_one_out
 from geolevee.progress import tracked
 from geolevee.project.model import Project, Well
 from geolevee.stationing.stations import join_ranges
 from geolevee.wells import costs, siting
 
 _WELLS_AT_ONCE = 24
-_SITES_IN_GAP = 9
+_SITES_IN_GAP = 8
 _MOST_SITES = 450
+_CLEAR = 0.5  # of a stretch's length: so much more is modelled on each side
 _REPAIRS = 3
 _HEAD_STEP = 0.04  # feet
 _SCREEN_USE = 0.97  # of the greatest entrance velocity, as the stand-in's flows are a little off
@@ -43,8 +45,12 @@ class _Optimizer:
     grounds: Sequence[Ground]
     rule: Design
     wells: list[Well]  # the free ones
-    checked: Check  # the last full check
+    checks: list[Check]  # the last full ones: with every well, and if it is asked for, with any one out
     hopeless: list[tuple[float, float]] = field(default_factory=list)
+
+    @property
+    def cases(self) -> list[tuple[Ground, Check]]:
+        return [(one.ground, checked) for checked in self.checks for one in checked.head_fields.values()]
 
     def stretches(self, measures: Floats) -> list[tuple[float, float]]:
         """Round these measures, with room to move, and cut into lengths that can be searched at once."""
@@ -92,7 +98,9 @@ class _Optimizer:
         sites = np.concatenate(
             [np.linspace(low, high, max(round((high - low) / cell), 1) + 1) for low, high in open_ground]
         )
-        window = window_about(self.grounds, start, end, siting.column(staying, "measure"), end - start)
+        window = window_about(
+            self.grounds, start, end, siting.column(staying, "measure"), _CLEAR * (end - start)
+        )
         top, base = siting.strata_of(project, [Well(site) for site in sites])
         reached = np.minimum(np.array(self.depths)[:, None], base)
         burdens = np.where(
@@ -100,9 +108,7 @@ class _Optimizer:
             costs.burdens(project, reached.ravel()).reshape(reached.shape),
             np.inf,
         )
-        influence = Influence(
-            self.grounds, self.checked, sites, self.depths, within(staying, window), cell, window
-        )
+        influence = Influence(self.cases, sites, self.depths, within(staying, window), cell, window)
         if not len(influence.measures):
             return None
         stake, head_step = partial(on_stakes, project), project.units.feet(_HEAD_STEP)
@@ -152,7 +158,7 @@ class _Optimizer:
     def failing(self, margin: float = 0.0) -> tuple[Floats, Floats]:
         """The measure and excess head of each point that the last check failed, or nearly."""
         found = together(
-            *(failures_of(self.checked, ground.case, margin, math.inf) for ground in self.grounds)
+            *(failures_of(checked, ground.case, margin, math.inf) for ground, checked in self.cases)
         )
         keep = np.ones(len(found.measures), dtype=bool)
         for low, high in self.hopeless:
@@ -167,7 +173,9 @@ def optimize(project: Project, rule: Design, mended: Design, depths: Sequence[fl
     if not grounds:
         return mended
     project.require_aquifer_kh()
-    state = _Optimizer(project, depths, grounds, rule, mended.free_wells, mended.checked)
+    loosened = [with_one_out(project)] if project.require_wells().one_out_fs else []
+    checks = [mended.checked, *(check(one, mended.wells, one.design_cases) for one in loosened)]
+    state = _Optimizer(project, depths, grounds, rule, mended.free_wells, checks)
     wanting = siting.column(state.wells, "measure")
     for repair in range(_REPAIRS + 1):
         if not len(wanting):
@@ -176,21 +184,23 @@ def optimize(project: Project, rule: Design, mended: Design, depths: Sequence[fl
             "Mending the layout" if repair else "Searching for the least cost", state.stretches(wanting)
         ):
             state.improve(start, end, repair)
-        state.checked = check(project, numbered(project, state.wells), project.design_cases)
+        wells = numbered(project, state.wells)
+        state.checks = [check(one, wells, one.design_cases) for one in (project, *loosened)]
         wanting = state.failing()[0]
     wells = numbered(
         project, [replace(well, reason=_reason(rule, well), spacing=math.nan) for well in state.wells]
     )
     found = mend(
-        project, rule, replace(rule, wells=with_spacings(project, wells), checked=state.checked), depths
+        project, rule, replace(rule, wells=with_spacings(project, wells), checked=state.checks[0]), depths
     )
     measures = siting.column(mended.free_wells, "measure")
     staked = np.allclose(on_stakes(project, measures), measures, rtol=0, atol=1e-6)
 
-    def merit(design: Design) -> tuple[bool, bool, float]:
+    def merit(design: Design) -> tuple[bool, bool, bool, float]:
         assert design.checked
         return (
             design.checked.fails,
+            any(check(one, design.wells, one.design_cases).fails for one in loosened),
             design is mended and not staked,
             costs.total_burden(project, design.new_wells),
         )

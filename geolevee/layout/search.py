@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
 
 from geolevee.arrays import Floats, nearest_index
 from geolevee.layout.influence import Influence, Layout
 from geolevee.progress import checkpoint
 
-_MOST_STEPS = 14
+_MOST_STEPS, _ROUNDS_IN_STEP, _MOST_NUDGES = 14, 6, 10
+_AIM, _WATCHED = 0.4, 15  # head steps under the allowable head: where wells aim, and how far they look
+_LONGEST_MOVE = 0.3  # of a spacing, in one step
+_HOPELESS = 0.9  # a step that promises to leave more than this share of the squared excess is the last
 _MISSES_BEFORE_STOPPING = 3
 
 
@@ -109,8 +111,8 @@ class Search:
 
     def _thinned(self, trial: Trial) -> Trial:
         while count := len(trial.layout.measures):
-            fewer = [Layout._make(np.delete(part, well) for part in trial.layout) for well in range(count)]
-            fewer = sorted(fewer, key=lambda layout: self._judge(layout).worst)[:2]
+            least_missed = self.influence.worst_without_each(trial.layout).argsort()[:2]
+            fewer = [Layout._make(np.delete(part, well) for part in trial.layout) for well in least_missed]
             fewer[1:1] = [_respread(trial.layout, count - 1)] if count > 2 else []
             better = self._first_cheaper(trial, fewer)
             if better is None:
@@ -119,29 +121,38 @@ class Search:
         return trial
 
     def _shallower(self, trial: Trial) -> Trial:
-        settled: set[int] = set()
-        while len(settled) < _MISSES_BEFORE_STOPPING:
-            layout, harms = trial.layout, {}
-            heads = self.influence.excess(layout)
-            near_limit = heads > -10 * self.head_step
-            for well in (well for well in np.flatnonzero(layout.depths).tolist() if well not in settled):
-                for depth in reversed(range(layout.depths[well])):  # the next depth that saves anything
-                    raised = Layout(
-                        layout.measures, np.where(np.arange(len(layout.depths)) == well, depth, layout.depths)
-                    )
-                    if (saving := self.burden(layout) - self.burden(raised)) > 1e-9:
-                        harms[well] = (
-                            (self.influence.excess(raised) - heads)[near_limit].sum() / saving,
-                            raised,
-                        )
-                        break
-            if not harms:
+        """Raises wells one by one, first those that do the least harm for what they save."""
+        harms = {well: self._harm(trial.layout, well) for well in range(len(trial.layout.depths))}
+        misses = 0
+        while harms and misses < _MISSES_BEFORE_STOPPING:
+            well = min(harms, key=harms.__getitem__)
+            if math.isinf(harms.pop(well)):
                 break
-            well = min(harms, key=lambda well: harms[well][0])
-            better = self._first_cheaper(trial, [harms[well][1]])
-            trial = better or trial
-            settled |= set() if better else {well}
+            raised = self._raised(trial.layout, well)
+            if raised and (better := self._first_cheaper(trial, [raised])):
+                trial = better
+                harms |= {k: self._harm(trial.layout, k) for k in (well - 1, well + 1) if k in harms}
+                harms[well] = self._harm(trial.layout, well)
+            else:
+                misses += 1
         return trial
+
+    def _raised(self, layout: Layout, well: int) -> Layout | None:
+        """With that well at the next depth that saves anything."""
+        for depth in reversed(range(layout.depths[well])):
+            raised = Layout(
+                layout.measures, np.where(np.arange(len(layout.depths)) == well, depth, layout.depths)
+            )
+            if self.burden(raised) < self.burden(layout) - 1e-9:
+                return raised
+        return None
+
+    def _harm(self, layout: Layout, well: int) -> float:
+        if (raised := self._raised(layout, well)) is None:
+            return math.inf
+        heads = self.influence.excess(layout)
+        rise = (self.influence.excess(raised) - heads)[heads > -10 * self.head_step].sum()
+        return float(rise / (self.burden(layout) - self.burden(raised)))
 
     def _first_cheaper(self, trial: Trial, layouts: list[Layout]) -> Trial | None:
         relaxed = map(self._relaxed, layouts)
@@ -185,71 +196,84 @@ class Search:
         return min(trial, self._polished(self._judge(self._snapped(moved))), key=lambda trial: trial.worst)
 
     def _descended(self, layout: Layout, stretches: Floats) -> Layout:
-        """Lowers the greatest excess head by a linear program at each step, within a trusted distance."""
+        """Lowers the sum of the squared excess heads, by damped Gauss-Newton steps."""
         low, high = self._stretch_of(stretches, layout.measures).T
         layout = Layout(np.clip(layout.measures, low, high), layout.depths)
-        excess, trusted = self.influence.excess(layout), 0.3 * self.spacing
+        wanting, damping = self._wanting(layout), self.head_step / self.spacing
         for _ in range(_MOST_STEPS):
-            if excess.max() < -self.head_step or trusted < self.stake_step / 2:
+            left = float(np.square(wanting.clip(0)).sum())
+            if wanting.max() < _AIM * self.head_step / 2:
                 break
-            step, promised = self._best_step(
-                layout,
-                excess,
-                np.maximum(low - layout.measures, -trusted),
-                np.minimum(high - layout.measures, trusted),
-            )
-            moved = Layout(layout.measures + step, layout.depths)
-            after, gain = self.influence.excess(moved), excess.max() - promised
-            crowded = (np.diff(layout.measures) < self.min_spacing).any()
-            if after.max() < excess.max() or crowded:
-                trusted *= 1.0 if excess.max() - after.max() > gain / 2 else 0.5
-                layout, excess = moved, after
+            step, promised = self._best_step(layout, wanting, low, high, damping)
+            if promised > _HOPELESS * left:
+                break
+            moved = Layout(np.sort(np.clip(layout.measures + step, low, high)), layout.depths)
+            after = self._wanting(moved)
+            if np.square(after.clip(0)).sum() < left:
+                layout, wanting, damping = moved, after, damping / 2
             else:
-                trusted /= 3
-            if gain < self.head_step / 20 or excess.max() > 6 * gain:  # done, or never going to get there
-                break
+                damping = 4 * max(damping, self.head_step / self.spacing)
         return layout
 
-    def _best_step(self, layout: Layout, excess: Floats, low: Floats, high: Floats) -> tuple[Floats, float]:
-        peaks = (excess >= np.roll(excess, 1)) & (excess >= np.roll(excess, -1))
-        samples = np.flatnonzero(
-            (peaks | (np.arange(len(excess)) % 5 == 0)) & (excess >= np.quantile(excess, 0.4))
+    def _wanting(self, layout: Layout) -> Floats:
+        """The excess at each sample, with a little to spare; then, as heads, each gap's want of room."""
+        crowding = self.min_spacing + self.stake_step - np.diff(layout.measures)
+        return np.append(
+            self.influence.excess(layout) + _AIM * self.head_step, crowding * self.head_step / self.stake_step
         )
-        count, nudge = len(layout.measures), np.where(high >= -low, 0.02, -0.02) * self.spacing
-        trials = self.influence.excesses(
-            np.vstack([layout.measures + np.diag(nudge), layout.measures]), layout.depths, samples
+
+    def _best_step(
+        self, layout: Layout, wanting: Floats, low: Floats, high: Floats, damping: float
+    ) -> tuple[Floats, float]:
+        """The wells' moves, and the sum of squares that they should leave if heads change in proportion."""
+        count = len(layout.measures)
+        heads, gaps = np.split(wanting, [len(self.influence.measures)])
+        samples = np.flatnonzero(heads > -_WATCHED * self.head_step)
+        closing = -np.diff(np.eye(count), axis=0) * self.head_step / self.stake_step
+        slopes, now = (
+            np.vstack([self.influence.slopes(layout, samples), closing]),
+            np.append(heads[samples], gaps),
         )
-        slopes = ((trials[:-1] - trials[-1]) / nudge[:, None]).T
-        closing = -np.diff(np.eye(count), axis=0)
-        moves = np.vstack([slopes, closing])
-        # Unknowns: each move up, each move down, the greatest excess. Moving costs a
-        # little, so idle wells stay.
-        result = linprog(
-            np.append(np.full(2 * count, 0.01 * self.head_step / self.spacing), 1.0),
-            A_ub=np.column_stack([moves, -moves, np.append(-np.ones(len(samples)), np.zeros(count - 1))]),
-            b_ub=np.append(-excess[samples], np.diff(layout.measures) - self.min_spacing - self.stake_step),
-            bounds=[*((0, limit) for limit in np.append(high, -low)), (None, None)],
-        )
-        if not result.success:
-            return np.zeros(count), float(excess.max())
-        return result.x[:count] - result.x[count:-1], float(result.x[-1])
+        step, reach = np.zeros(count), _LONGEST_MOVE * self.spacing
+        least, most = np.maximum(low - layout.measures, -reach), np.minimum(high - layout.measures, reach)
+
+        damping += float(wanting.max()) / reach / 2  # so that a large excess does not ask for a wild move
+
+        def left(step: Floats) -> float:
+            return float(np.square((now + slopes @ step).clip(0)).sum() + damping**2 * (step @ step))
+
+        # Which samples are over changes with the step, so it is found in rounds.
+        for _ in range(_ROUNDS_IN_STEP):
+            after = now + slopes @ step
+            over = slopes[after > 0]
+            downhill = -over.T @ after[after > 0] - damping**2 * step
+            free = np.where(downhill > 0, step < most, step > least)
+            normal = over[:, free].T @ over[:, free] + damping**2 * np.eye(free.sum())
+            change, before = np.zeros(count), left(step)
+            change[free] = np.linalg.solve(normal, downhill[free])
+            tries = (np.clip(step + share * change, least, most) for share in (1, 0.4, 0.1, 0.02))
+            better = next((one for one in tries if left(one) < 0.999 * before), None)
+            if better is None:
+                break
+            step = better
+        return step, float(np.square((now + slopes @ step).clip(0)).sum())
 
     def _polished(self, trial: Trial) -> Trial:
         """Rounding to stakes can cost a little head; single moves of one stake win it back."""
-        while 0 < trial.worst < 2 * self.head_step:
-            layout = trial.layout
-            near = np.abs(
-                layout.measures - self.influence.measures[self.influence.excess(layout).argmax()]
-            ).argsort()[:3]
+        for _ in range(_MOST_NUDGES):
+            if not 0 < trial.worst < self.head_step:
+                break
+            layout, excess = trial.layout, self.influence.excess(trial.layout)
+            samples = np.flatnonzero(excess > -2 * self.head_step)
             nudges = (
-                layout.measures + sign * self.stake_step * (np.arange(len(layout.measures)) == well)
-                for well in near
-                for sign in (-1, 1)
+                np.vstack([np.eye(len(layout.measures)), -np.eye(len(layout.measures))]) * self.stake_step
             )
-            best = min(
-                (self._judge(self._snapped(Layout(measures, layout.depths))) for measures in nudges),
-                key=lambda t: t.worst,
+            foreseen = (excess[samples] + nudges @ self.influence.slopes(layout, samples).T).max(
+                axis=1, initial=-np.inf
             )
+            hopeful = [k for k in foreseen.argsort()[:2] if foreseen[k] < trial.worst]
+            nudged = (self._snapped(Layout(layout.measures + nudges[k], layout.depths)) for k in hopeful)
+            best = min(map(self._judge, nudged), key=lambda one: one.worst, default=trial)
             if best.worst >= trial.worst:
                 break
             trial = best

@@ -84,7 +84,7 @@ def check(
     wells, frame = sorted(wells, key=lambda well: well.measure), Frame(project)
     _refuse_unusable(project, frame, wells)
     rays, flows, balances, borings, head_fields, judged = [], [], [], [], {}, {}
-    shared = shared or Memo()
+    shared, lose_one = shared or Memo(), lose_one or project.one_well_out
     for case in tracked("Plan-view check", cases):
         ground = Ground(project, case.name, frame)
         if not ground.known.any():

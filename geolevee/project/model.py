@@ -227,6 +227,7 @@ class Project:
     layerings: list[Layering] = field(default_factory=list)
     layer_heads: LayerHeads | None = None
     evidence: Evidence = field(default_factory=Evidence)
+    one_well_out: bool = False  # in the copy that is judged against `one_out_fs`
     filter: settings.FilterSettings | None = None
     base_soils: list[Gradation] = field(default_factory=list)
     filter_products: list[Gradation] = field(default_factory=list)

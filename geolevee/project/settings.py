@@ -180,6 +180,12 @@ class WellSettings:
         choices=("first", "model"),
     )
     date_order: str | None = order_of_dates()
+    one_out_fs: float | None = key(
+        "number",
+        "The least FS with any one well out, for the search to keep and the verdict to judge",
+        least=1,
+        most=10,
+    )
     no_drill: list[tuple[float, float]] | None = key(
         "range", 'Where no new well may go: `["548+00 to 548+60"]`', many=True
     )

@@ -17,6 +17,7 @@ from geolevee.layout.optimize import optimize
 from geolevee.layout.rule import lay_out
 from geolevee.layout.shortfalls import AS_GIVEN, BY_RULE, shortfalls_of
 from geolevee.planview.check import Check, check_if_possible
+from geolevee.planview.one_out import with_one_out
 from geolevee.project.model import GivenLayout, Project, Well
 from geolevee.reliability.risk import METHODS, Risk, assess_risk
 from geolevee.seepage.berms import size_berms
@@ -135,6 +136,14 @@ class Study:
         return (
             check_if_possible(project, self.wells, project.cases) if self.wells else self.check_without_wells
         )
+
+    @cached_property
+    def check_one_out(self) -> Check | None:
+        """None unless the project asks for it."""
+        project = self.project
+        if not (project.wells and project.wells.one_out_fs and project.has_levee and self.wells):
+            return None
+        return check_if_possible(with_one_out(project), self.wells, project.design_cases)
 
     @cached_property
     def check_without_wells(self) -> Check:

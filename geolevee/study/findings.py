@@ -43,6 +43,7 @@ def findings(package: Package) -> list[Finding]:
         *_underseepage(package),
         *_wells(package),
         *_plan_view(package),
+        *_one_well_out(package),
         *_sections(package),
         *_sands_set_aside(package),
         *_walls(package),
@@ -205,6 +206,26 @@ def _plan_view(package: Package) -> Iterator[Finding]:
         )
         text = f"{how}, {what} meets the criterion in every design case; {_worst_point(project, judged)}."
         yield Finding("Plan view", MEETS, text)
+
+
+def _one_well_out(package: Package) -> Iterator[Finding]:
+    if not package.whole or (checked := package.study.check_one_out) is None:
+        return
+    project, rays = package.project, checked.toe[checked.toe["utilization"].notna()]
+    asked = f"`one_out_fs` of {project.require_wells().one_out_fs:g}"
+    worst = f"; {_worst_point(project, rays)}" if len(rays) else ""
+    if checked.fails:
+        places = [project.stationing.span(start, end) for start, end, _ in failing_stretches(checked)]
+        where = listed([*places, *checked.failing_borings["boring"]], most=12)
+        yield Finding(
+            "One well out", FAILS, f"With a well out, the FS is under the {asked} at {where}{worst}."
+        )
+    elif (checked.judged_rows["status"] == NO_DATA).any():
+        yield Finding("One well out", NO_DATA, f"Not all the landside has an FS to set against the {asked}.")
+    else:
+        yield Finding(
+            "One well out", MEETS, f"With any one well out, the plan view keeps the {asked}{worst}."
+        )
 
 
 def _sections(package: Package) -> Iterator[Finding]:

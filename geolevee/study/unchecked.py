@@ -74,9 +74,10 @@ def unchecked(package: Package) -> Iterator[str]:
                 "cover."
             )
     if study.wells:
-        yield "The loss of a well: see `check --lose-one`." + (
-            "" if project.filter else " The filter pack and the screen's slot: they need [filter]."
-        )
+        lost = "The loss of a well: see `check --lose-one`, or set `one_out_fs`."
+        if project.require_wells().one_out_fs:
+            lost = "Sections, slopes and entrance velocities with a well out; the loss of two."
+        yield lost + ("" if project.filter else " The filter pack and the screen's slot: they need [filter].")
     for topic, table in (("Footings", package.footings), ("Piles", package.piles)):
         if table is not None and table["status"].isna().any():
             yield f"{topic} at {listed(table['from_station'][table['status'].isna()])}: no load is given."

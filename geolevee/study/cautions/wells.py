@@ -24,7 +24,7 @@ def of_wells(package: Package) -> Iterator[str]:
         return
     settings, case = project.require_wells(), project.design_cases[0].name
     names, section = np.array([well.name for well in wells]), siting.sections_at(project, case, wells)
-    ideal = ["clean (efficiency 1)"] * bool(
+    ideal = ["clean (efficiency 1) unless a test or their file says otherwise"] * bool(
         np.any(first_given(siting.column(wells, "efficiency"), settings.efficiency) == 1)
     )
     ideal += ["free of entrance loss"] * (settings.entrance_loss == 0)
