@@ -1,5 +1,7 @@
 """The ``geolevee`` command, and the commands that deal with a whole project."""
 
+import gc
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -69,6 +71,9 @@ class _Commands(click.Group):
 @click.version_option(geolevee.__version__, prog_name="geolevee")
 def main() -> None:
     """Levee underseepage and relief well design. PROJECT is a folder with project.toml, or that file."""
+    # Before NumPy loads: our matrices are small, and its idle threads only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # the libraries' many objects are otherwise searched over and over
     console.listen()
 
 

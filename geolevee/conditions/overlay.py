@@ -150,7 +150,7 @@ class Conditions:
         places = [
             None if part is None else np.asarray(part, float).tobytes() for part in (measures, segment_starts)
         ]
-        key = case, self.stationing.end, self.rise, bool(self.from_borings), *places
+        key = case, self.stationing.end, self.rise, bool(self.from_borings), bool(self.from_sections), *places
         if (values := self._recent.get(key)) is None:
             if len(self._recent) > _MOST_LOOK_UPS_KEPT:
                 self._recent.clear()

@@ -40,13 +40,13 @@ def berm_heads(
     g, step = 1 / np.maximum(beyond, 1e-9), width / _SLICES
     b, share, rest = np.zeros(len(width)), np.ones(len(width)), np.zeros(len(width))
     with np.errstate(divide="ignore", invalid="ignore"):
-        for place in (np.arange(_SLICES) + 0.5) / _SLICES:
-            berm = toe_thickness + (thickness - toe_thickness) * place
-            resistance = (
-                1 + berm / (section.kv_ratio * section.blanket_thickness) if section.kv_ratio else np.inf
-            )
-            c = np.maximum(1 / (section.leakage * np.sqrt(resistance)), 1e-12)
-            sinh, cosh = np.sinh(np.minimum(c * step, 50)), np.cosh(np.minimum(c * step, 50))
+        berms = toe_thickness + (thickness - toe_thickness) * (np.arange(_SLICES)[:, None] + 0.5) / _SLICES
+        resistance = (
+            1 + berms / (section.kv_ratio * section.blanket_thickness) if section.kv_ratio else np.inf
+        )
+        rates = np.broadcast_to(np.maximum(1 / (section.leakage * np.sqrt(resistance)), 1e-12), berms.shape)
+        spans = np.minimum(rates * step, 50)
+        for berm, c, sinh, cosh in zip(berms, rates, np.sinh(spans), np.cosh(spans), strict=True):
             growth, surplus = cosh + g * sinh / c, g * berm - b
             rest = rest + share * (berm - (berm + surplus * sinh / c) / growth)
             share, g = share / growth, (g * cosh + c * sinh) / growth
@@ -77,14 +77,17 @@ def size_berm(
         thickness = np.full(len(width), float(least_thickness))
         for _ in range(12):  # a thicker berm traps a little more head, which needs a thicker berm
             inner, outer = berm_heads(section, width, thickness, toe_thickness)
+            last = thickness
             thickness = np.maximum(berm_thickness(inner, blanket_at_levee, gradients[0]), least_thickness)
+            if not (np.abs(thickness - last) > 1e-6 * last).any():
+                break
         return thickness, outer - section.tailwater <= gradients[1] * section.uplift_thickness
 
     high = np.minimum(widths[1], section.landside_length)
     low = np.minimum(widths[0], high)
     possible = trial(high)[1] & (section.uplift_thickness > 0)
     high = np.where(trial(low)[1], low, high)
-    for _ in range(22):
+    for _ in range(22 if (possible & (high > low)).any() else 0):
         middle = (low + high) / 2
         good = trial(middle)[1]
         low, high = np.where(good, low, middle), np.where(good, middle, high)

@@ -13,6 +13,7 @@ from geolevee.arrays import Floats, Numeric
 
 NEGLIGIBLE_ARGUMENT = 9.0  # K0(9) = 5e-5
 _MOST_TERMS = 3000
+_MOST_AT_ONCE = 10_000  # pairs of a line and a neighbour
 
 # Bennett and Barron's factors for a/rw = 100, by W/D (rows) and D/a (columns).
 _PENETRATIONS = np.array([0.25, 0.5, 0.75, 1.0])
@@ -135,8 +136,12 @@ def _line_series(spacing: Floats, radius: float, thickness: Floats, penetration:
     """The factors by series, leaving out the well's own convergence, which does not depend on spacing."""
     factors = np.array(full_penetration(spacing, radius))
     neighbours = int(NEGLIGIBLE_ARGUMENT / np.pi * (thickness / spacing).max() + 0.5)
-    screen = Screen(0.0, penetration)
-    for j in range(1, neighbours + 1):
-        factors += 2 * convergence(j * spacing, thickness, screen)
-        factors[1] -= 2 * convergence((j - 0.5) * spacing, thickness, screen, UNDER_BLANKET)
+    at_once = max(_MOST_AT_ONCE // len(spacing), 1)
+    for first in range(1, neighbours + 1, at_once):
+        j = np.arange(first, min(first + at_once, neighbours + 1))[:, None]
+        thicknesses, screen = np.tile(thickness, len(j)), Screen(0.0, np.tile(penetration, len(j)))
+        at_well = convergence((j * spacing).ravel(), thicknesses, screen)
+        midway = convergence(((j - 0.5) * spacing).ravel(), thicknesses, screen, UNDER_BLANKET)
+        factors += 2 * at_well.reshape(len(j), -1).sum(axis=0)
+        factors[1] -= 2 * midway.reshape(len(j), -1).sum(axis=0)
     return factors

@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.text import Annotation, Text
 
@@ -91,7 +92,8 @@ def as_image_source(draw: Drawing) -> str:
     """An SVG as a data address, so that the report holds its own pictures."""
     buffer = io.StringIO()
     with _styled():
-        _decluttered(draw()).savefig(buffer, format="svg", metadata={"Date": None})
+        # savefig would draw it twice.
+        FigureCanvasSVG(_decluttered(draw())).print_svg(buffer, metadata={"Date": None})  # type: ignore[no-untyped-call]
     return "data:image/svg+xml;base64," + base64.b64encode(printable(buffer.getvalue()).encode()).decode()
 
 
