@@ -73,7 +73,7 @@ class Study:
         if self.given is None:
             return self._search(project, self.rule)
         if self.method == GIVEN:
-            return replace(self.rule, wells=as_given(project, self.given.wells))
+            return replace(self.rule, wells=list(self.wells))
         return searched_from(project, self.rule, self.given.wells, self._search)
 
     def _search(self, project: Project, start: Design) -> Design:
@@ -91,8 +91,10 @@ class Study:
         bare = self.method == GIVEN and not (self.given and self.given.wells)
         return self.project.wells is not None and self.project.has_levee and not bare
 
-    @property
+    @cached_property
     def wells(self) -> Sequence[Well]:
+        if self.method == GIVEN and self.given:  # these need no rule to be worked out
+            return as_given(self.project, self.given.wells)
         return self.design.wells
 
     @property
