@@ -12,7 +12,9 @@ import shapely
 import geolevee
 import geolevee.api  # so that no timing includes the imports
 from benchmarks.editing import editor
-from benchmarks.measuring import Result, best_time, in_fresh_process
+from benchmarks.measuring import Result, best_time, faster, in_fresh_process, within
+from benchmarks.optimizer import exhaustive
+from benchmarks.release import against_release
 from benchmarks.terrain import terrain
 from geolevee.conditions.overlay import Conditions
 from geolevee.conditions.tracks import Track
@@ -26,28 +28,6 @@ from tests import references
 from tests.builders import IDEAL_WELLS, SEALED, csv_text, long_levee, screened, write
 
 logging.getLogger("geolevee").setLevel(logging.ERROR)
-
-
-def _faster(what: str, ours: float, peer: str, theirs: float, target: float) -> Result:
-    return Result(
-        what,
-        f"{ours:.3g} s",
-        f"{peer}: {theirs:.3g} s",
-        f"{theirs / ours:.1f} times as fast",
-        f"at least {target:g}",
-        theirs / ours >= target,
-    )
-
-
-def _within(what: str, ours: float, peer: str, theirs: float, target: float, unit: str = "s") -> Result:
-    return Result(
-        what,
-        f"{ours:.3g} {unit}",
-        f"{peer}: {theirs:.3g} {unit}",
-        f"{ours / theirs:.2f} times as much",
-        f"at most {target:g}",
-        ours / theirs <= target,
-    )
 
 
 def _memory(what: str, gigabytes: float) -> Result:
@@ -71,12 +51,12 @@ def stationing(folder: Path) -> Iterator[Result]:
     ours, points = best_time(lambda: line().points(measures))
     peer, expected = best_time(lambda: shapely.line_interpolate_point(theirs, measures))
     assert np.allclose(as_xy(points), shapely.get_coordinates(expected), atol=1e-5, rtol=0)
-    yield _faster("Station to point: 100,000 on 3,000 vertices", ours, "shapely", peer, 10)
+    yield faster("Station to point: 100,000 on 3,000 vertices", ours, "shapely", peer, 10)
     beside = line().points(measures, random.uniform(-300, 300, len(measures)))
     ours, found = best_time(lambda: line().locate(beside))
     peer, expected = best_time(partial(shapely.line_locate_point, theirs, shapely.points(as_xy(beside))))
     assert np.allclose(found.measure, expected, atol=1e-5, rtol=0)
-    yield _faster("Point to station, index included", ours, "shapely", peer, 5)
+    yield faster("Point to station, index included", ours, "shapely", peer, 5)
 
 
 def overlay(folder: Path) -> Iterator[Result]:
@@ -111,7 +91,7 @@ def overlay(folder: Path) -> Iterator[Result]:
     ]
     (mine, segments), (peer, expected) = best_time(ours), best_time(lambda: linref.integrate(frames), 1)
     assert segments == len(expected)
-    yield _faster("Overlay of three 100,000-row tables", mine, "linref", peer, 1)
+    yield faster("Overlay of three 100,000-row tables", mine, "linref", peer, 1)
 
 
 def _evaluate(folder: Path) -> np.ndarray:
@@ -144,7 +124,7 @@ def million_segments(folder: Path) -> Iterator[Result]:
     formula, expected = best_time(partial(bare_fs, *(table[name].to_numpy() for name in spans)))
     ours, fs = best_time(partial(_evaluate, folder))
     assert np.allclose(fs, expected)
-    yield _within(
+    yield within(
         "Load and evaluate 1,000,000 segments",
         ours,
         f"NumPy formula ({formula:.3f} s) plus pandas read",
@@ -202,15 +182,15 @@ def monte_carlo(folder: Path) -> Iterator[Result]:
 
     (ours, found), (peer, expected) = best_time(partial(_sample, folder), 2), best_time(bare, 2)
     assert np.allclose(found, expected, atol=0.012)
-    yield _within("Monte Carlo: 100,000 runs on 500 segments", ours, "NumPy sampling and formula", peer, 3)
+    yield within("Monte Carlo: 100,000 runs on 500 segments", ours, "NumPy sampling and formula", peer, 3)
     few, many = (in_fresh_process(partial(_sample, folder, count))[1] for count in (runs, 10 * runs))
-    yield _within("Its peak memory at 1,000,000 runs", many, "100,000 runs", few, 1.1, "GB")
+    yield within("Its peak memory at 1,000,000 runs", many, "100,000 runs", few, 1.1, "GB")
 
 
 def plan_view(folder: Path) -> Iterator[Result]:
     """Both are held to the method of images.
 
-    timflow gets the coarsest of several rivers that stays within 1%.
+    Each is as coarse as it can be within 1%: our mesh, and timflow's river.
     """
     wells = 4000 + 65.0 * np.arange(600)
     middles, length = wells[1:] - 32.5, wells[-1] + 4000
@@ -223,7 +203,7 @@ def plan_view(folder: Path) -> Iterator[Result]:
     )
     given = screened(folder, wells)
     ours, heads = best_time(
-        lambda: geolevee.load(folder).check(given, middles.tolist())["head_elevation"] - 100
+        lambda: geolevee.load(folder).check(given, middles.tolist(), refine=0.5)["head_elevation"] - 100
     )
     solve = partial(references.timflow_heads, kh=0.5, thickness=50, radius=0.5, order=0)
     solve([(0, 50)], ([(0, 0), (9, 0)], 1), [(5, 5, 0)])  # compiles its code, which is not timed
@@ -249,12 +229,12 @@ def plan_view(folder: Path) -> Iterator[Result]:
             break
     errors = [np.abs(found - exact).max() / 20 for found in (heads, theirs)]
     assert max(errors) < 0.01
-    yield _faster(
-        f"Plan view, 600 wells (worst error {errors[0]:.2%} of net head)",
+    yield faster(
+        f"Plan view, 600 wells (`--refine 0.5`; worst error {errors[0]:.2%} of net head)",
         ours,
         f"timflow ({errors[1]:.2%}, {len(river) - 1} river elements)",
         peer,
-        30,
+        100,
     )
 
 
@@ -269,7 +249,7 @@ def _run(folder: Path) -> None:
 def scale(folder: Path) -> Iterator[Result]:
     short, long = (long_levee(folder / str(miles), miles) for miles in (4, 40))
     small, large = (in_fresh_process(partial(_check, project)) for project in (short, long))
-    yield _within(
+    yield within(
         f"`check --rule`, two cases: 40 miles, {large[2]:,} wells",
         large[0],
         f"4 miles, {small[2]} wells",
@@ -278,10 +258,24 @@ def scale(folder: Path) -> Iterator[Result]:
     )
     yield _memory("The same", large[1])
     small, large = (in_fresh_process(partial(_run, project)) for project in (short, long))
-    yield _within("`run`, mending included: 40 miles", large[0], "4 miles", small[0], 12)
-    yield _within("The same: peak memory", large[1], "4 miles", small[1], 12, "GB")
+    yield within("`run`, mending included: 40 miles", large[0], "4 miles", small[0], 12)
+    yield _memory("The same", large[1])
     size = (long / "out" / "map.html").stat().st_size / 1e6
     yield Result("The same: map.html", f"{size:.1f} MB", "", "", "under 10 MB", size < 10)
 
 
-ALL = (stationing, overlay, million_segments, monte_carlo, plan_view, editor, terrain, scale)
+def many_cases(folder: Path) -> Iterator[Result]:
+    wells, times = long_levee(folder, 1) / "wells.csv", []
+    geolevee.load(folder).design(rule=True)[["station", "depth"]].to_csv(wells, index=False)
+    for count in (2, 200):
+        long_levee(folder, 1, {f"stage {k}": {"water_offset": -k / 100} for k in range(count)})
+        times.append(best_time(lambda: geolevee.load(folder).check(wells), 3 if count == 2 else 1)[0])
+    yield within(
+        "Load and `check`, 1 mile: 200 cases that differ in level", times[1], "2 cases", times[0], 10
+    )
+
+
+ALL = (
+    against_release, exhaustive, stationing, overlay, million_segments, monte_carlo, plan_view, many_cases,
+    editor, terrain, scale,
+)  # fmt: skip

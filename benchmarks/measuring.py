@@ -49,3 +49,25 @@ def in_fresh_process(work: Callable[[], Any]) -> tuple[float, float, Any]:
     """Seconds, the process's peak memory in GB, and what the work gave."""
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         return pool.submit(_measured, work).result()
+
+
+def faster(what: str, ours: float, peer: str, theirs: float, target: float) -> Result:
+    return Result(
+        what,
+        f"{ours:.3g} s",
+        f"{peer}: {theirs:.3g} s",
+        f"{theirs / ours:.1f} times as fast",
+        f"at least {target:g}",
+        theirs / ours >= target,
+    )
+
+
+def within(what: str, ours: float, peer: str, theirs: float, target: float, unit: str = "s") -> Result:
+    return Result(
+        what,
+        f"{ours:.3g} {unit}",
+        f"{peer}: {theirs:.3g} {unit}",
+        f"{ours / theirs:.2f} times as much",
+        f"at most {target:g}",
+        ours / theirs <= target,
+    )

@@ -108,7 +108,7 @@ def number(station):
     return float(station.replace("+", ""))
 
 
-def long_levee(folder, miles, **sections):
+def long_levee(folder, miles, cases=None, **sections):
     """A meandering levee on ground that changes every 500 ft, and needs about 75 wells a mile."""
     length, random = 5280 * miles, np.random.default_rng(7)
     along = np.arange(0, length, 88)
@@ -125,7 +125,7 @@ def long_levee(folder, miles, **sections):
         "ground.csv": csv_text("from_station,to_station,blanket_thickness,aquifer_thickness", rows),
         "water.csv": csv_text("station,water_elevation", [(0, 120), (length, 121)]),
     }
-    cases = {"design flood": {}, "top of levee": {"water_offset": 2, "max_gradient": 0.6}}
+    cases = cases or {"design flood": {}, "top of levee": {"water_offset": 2, "max_gradient": 0.6}}
     return write(
         folder,
         {"riverside_length": 20},
