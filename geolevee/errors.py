@@ -116,7 +116,7 @@ def listed(names: Iterable[object], most: int = 8) -> str:
 def is_out_of_memory(error: BaseException) -> bool:
     """Qhull, SuperLU, GEOS, GDAL and the loader of libraries each say it in their own way."""
     signs = (
-        "malloc|bad_alloc|(insufficient|out of|not enough|allocate) memory|failed to map segment|start new "
-        "thread"
+        "malloc|bad_alloc|(insufficient|out of|not enough|allocate) memory|failed to map segment"
+        "|start new thread"
     )
     return isinstance(error, MemoryError) or bool(re.search(signs, str(error)[:5000], re.IGNORECASE))

@@ -39,11 +39,8 @@ class Foundation:
         """
         if np.isnan(section.blanket_thickness):
             raise UnknownGround("missing blanket_thickness")
-        soils, column, logged = (
-            section.project.soils,
-            section.column,
-            not np.isnan(section.values["layering"]),
-        )
+        soils, column = section.project.soils, section.column
+        logged = not np.isnan(section.values["layering"])
         fill = min(float(np.nan_to_num(section.values["fill_thickness"])), column.aquifer_top)
         strata = [Stratum("embankment", -math.inf, 0.0, "embankment"), Stratum("fill", 0.0, fill, "fill")]
         for one in column.strata:

@@ -121,9 +121,8 @@ def levee_slope(
     head_y = ground + _aquifer_heads(section, toe_head, beyond, landward_heads)
     water = float(np.clip(section.water, ground, crest))
     dry = int((surface_y >= min(water, surface_y.max())).argmax())
-    waterline = float(
-        np.interp(water, surface_y[max(dry - 1, 0) : dry + 1], surface_x[max(dry - 1, 0) : dry + 1])
-    )
+    shore = slice(max(dry - 1, 0), dry + 1)  # the piece of the surface that the river meets
+    waterline = float(np.interp(water, surface_y[shore], surface_x[shore]))
     waterline = float(np.clip(waterline, river_toe, half))
     table_x = np.append(waterline, surface_x[surface_x >= toe - 1e-6])
     table_y = np.append(water, surface_y[surface_x >= toe - 1e-6])

@@ -69,6 +69,7 @@ def _capacity(pile: Any, settings: PileSettings, column: Foundation) -> dict[str
             else stress_at(tip) * bearing_factors(soil.friction_angle)[2]
             for soil in under_tip
         )
+        # The tip's area is perimeter times width over 4, round or square.
         row |= {f"skin_{loading}": skin, f"tip_{loading}": pressure * perimeter * pile.width / 4}
     compression, governs = min(
         (row[f"skin_{loading}"] + row[f"tip_{loading}"], loading) for loading in ("drained", "undrained")
@@ -104,8 +105,6 @@ def piles(project: Project) -> pd.DataFrame:
             "shape": "round" if pile.shape == "round" else "square",
             "width": pile.width,
             "length": pile.length,
-        }
-        row |= {
             "allowable_compression": compression / settings.required_fs,
             "allowable_tension": tension / settings.required_fs,
         }

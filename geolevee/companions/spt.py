@@ -105,7 +105,7 @@ def spt_statistics(readings: pd.DataFrame) -> pd.DataFrame:
     """For all sand and all clay, then for each material as it was logged."""
     rows = []
     groups = [
-        *((f"all {name}", rows) for name, rows in readings.groupby("behaviour")),
+        *((f"all {name}", group) for name, group in readings.groupby("behaviour")),
         *readings.groupby("material"),
     ]
     for material, group in groups:

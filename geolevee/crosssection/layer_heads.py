@@ -1,7 +1,7 @@
 """Holds the plan view's one aquifer to the section, wherever the ground has more layers.
 
-The head under each tight layer is written as `a H + b h`: a part that comes straight from the river, and a
-part that follows the one aquifer's head h. The line passes through the section's own head without wells, and
+The head under each tight layer is written as `A H + B E`: a part that comes straight from the river, and a
+part that follows the one aquifer's head E. The line passes through the section's own head without wells, and
 lies over its heads with them. So the plan view, and all that is built on it, can judge every layer.
 """
 
@@ -27,7 +27,7 @@ from geolevee.seepage.boring_uplift import boring_sections, distances_from_toe
 from geolevee.seepage.section import Section
 
 _MARGIN = 1.01  # on a section's heads, for its mesh
-_LEAST_FOLLOWING = 0.01  # b, for a layer that wells do not reach
+_LEAST_FOLLOWING = 0.01  # B, for a layer that wells do not reach
 _LINE_STRENGTHS = (1.0, 4.0)  # lines of wells that leave a half and a fifth of the one aquifer's head
 _MOST_KEPT = 6  # for each segment, outside a ditch and in one
 _PLACES_IN_SEGMENT = 5  # where the layers change along it: a seam may be worst part of the way
@@ -55,9 +55,8 @@ class _Fitter:
             if (not one.pervious and one.bottom >= deepest) or (one.top > reached and one.top >= deepest):
                 break
             reached = one.bottom
-        return WellLine(
-            float(section.toe_offset), column.aquifer_top, reached
-        ), reached == column.aquifer_base
+        line = WellLine(float(section.toe_offset), column.aquifer_top, reached)
+        return line, reached == column.aquifer_base
 
     def states(self, section: Section, with_wells: bool) -> tuple[list[Horizon], list[tuple[Heads, float]]]:
         """The section's heads without wells and with them.
@@ -108,6 +107,7 @@ class _Fitter:
         dug: bool,
     ) -> Iterator[LayerHead]:
         river, blanket = float(section.net_head), section.column.aquifer_top
+        bare = states[0][0]  # without wells
         for base in (one for one in horizons if one.is_read and (one.present & zone).any()):
             run = [one for one in horizons if one.read_at == base.read_at]
             used = [
@@ -116,14 +116,12 @@ class _Fitter:
             ]
             at = int(np.where(zone, np.nan_to_num(used[0], nan=-1e9), -np.inf).argmax())
             cover, distance = base.cover, float(base.distances[at])
-            tailwater, room = (
-                float(cover.tailwater[at]),
-                float(cover.allowable_head[at] - cover.tailwater[at]),
-            )
+            tailwater = float(cover.tailwater[at])
+            room = float(cover.allowable_head[at] - cover.tailwater[at])
             one_aquifer = float(
                 section.head_behind_wall if section.cut_off else section.head_landward(distance)
             )
-            heads = [float(base.heads(states[0][0].mesh, states[0][0].at_nodes)[at])]
+            heads = [float(base.heads(bare.mesh, bare.at_nodes)[at])]
             severity = 1.0
             if np.isfinite(used[0][at]) and heads[0] > tailwater:
                 severity = float(used[0][at]) * room / (heads[0] - tailwater)
@@ -131,19 +129,14 @@ class _Fitter:
                 heads += [tailwater + float(one[zone].max()) * room / severity for one in used[1:]]
             plain = section.cover_at(distance, dug)
             kept = [one_aquifer * share for _, share in states[: len(heads)]]
-            covered = (
-                all(
-                    (head - tailwater) * severity / room <= MESH_NOISE * plain.utilization(own)
-                    for head, own in zip(heads, kept, strict=True)
-                )
-                if room > 0
-                else False
+            # The one aquifer's own check is as strict as this layer's, in every state.
+            covered = room > 0 and all(
+                (head - tailwater) * severity / room <= MESH_NOISE * plain.utilization(own)
+                for head, own in zip(heads, kept, strict=True)
             )
             if covered and (base.layer.bottom == blanket or not base.beneath.pervious):
                 continue
-            worst = max(
-                run, key=lambda one: one.utilization(one.heads(states[0][0].mesh, states[0][0].at_nodes))[at]
-            )
+            worst = max(run, key=lambda one: one.utilization(one.heads(bare.mesh, bare.at_nodes))[at])
             name = self.names.setdefault((worst.name, worst.beneath.pervious), len(self.names))
             place = min(base.read_at / blanket, 1.0), max(base.read_at - blanket, 0.0)
             weight = float(cover.critical_gradient[at] / plain.critical_gradient)
@@ -156,7 +149,7 @@ class _Fitter:
 def _lines(
     heads: list[float], kept: list[float], river: float, behind_wall: bool, shallow: bool
 ) -> Iterator[tuple[float, float]]:
-    """Each a and b. ``kept`` are the one aquifer's heads in the states that gave the layer's ``heads``."""
+    """Each A and B. ``kept`` are the one aquifer's heads in the states that gave the layer's ``heads``."""
     head, own = _MARGIN * max(heads[0], 0.0), kept[0]
     if behind_wall:
         following = [_LEAST_FOLLOWING, *([1.0] if shallow else [])]
@@ -179,19 +172,21 @@ def fit_layer_heads(project: Project) -> None:
         return
     fitter, conditions, segments = _Fitter(project), project.conditions, project.conditions.segments
     places = np.linspace(segments.starts, segments.ends, _PLACES_IN_SEGMENT)
-    ends = {
+    sampled = {
         case.name: [Section.at(project, case.name, at, segments.starts) for at in places]
         for case in (project.cases if project.layerings else ())
     }
-    found = {case: np.full((2, len(segments)), np.nan) for case in ends}  # the index of its heads; its leak
+    found = {case: np.full((2, len(segments)), np.nan) for case in sampled}  # index of its heads; its leak
     entries: list[list[list[LayerHead]]] = []
-    logged = [np.broadcast_to(~np.isnan(both[0].values["layering"]), len(segments)) for both in ends.values()]
+    logged = [
+        np.broadcast_to(~np.isnan(along[0].values["layering"]), len(segments)) for along in sampled.values()
+    ]
     indices: list[int] = np.flatnonzero(np.any(logged, axis=0)).tolist()
     for index in tracked("Layered ground", indices):
-        for case, both in ends.items():
-            sections = [one.take(index) for one in both[: None if segments.varies[index] else 1]]
+        for case, along in sampled.items():
+            sections = [one.take(index) for one in along[: None if segments.varies[index] else 1]]
             if repr(sections[0].column) == repr(sections[-1].column):
-                sections = sections[:: _PLACES_IN_SEGMENT - 1]
+                sections = sections[:: _PLACES_IN_SEGMENT - 1]  # the two ends
             if (fitted := _of_segment(fitter, sections)) is not None:
                 found[case][:, index] = len(entries), fitted[1]
                 entries.append(fitted[0])
@@ -270,9 +265,10 @@ def _worst(section: Section, heads: list[LayerHead], dug: bool) -> list[LayerHea
         return float((own.allowable_head - head.of_river * section.net_head) / head.of_aquifer)
 
     def unrelieved(head: LayerHead) -> float:
-        return -(head.of_river * float(section.net_head) + head.of_aquifer * float(section.toe_head)) / (
-            allowed(head) * head.of_aquifer + head.of_river * float(section.net_head) or 1e-9
-        )
+        """The share of its allowable head that it uses without wells, negated so that the worst is least."""
+        from_river = head.of_river * float(section.net_head)
+        without_wells = from_river + head.of_aquifer * float(section.toe_head)
+        return -without_wells / (allowed(head) * head.of_aquifer + from_river or 1e-9)
 
     first = [min(heads, key=key) for key in (unrelieved, lambda head: head.depth_share)]
     return list(dict.fromkeys([*first, *sorted(heads, key=allowed)]))[:_MOST_KEPT]

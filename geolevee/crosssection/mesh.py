@@ -116,18 +116,15 @@ def mesh_of(outline: Outline, well: WellLine | None, fineness: float) -> Mesh:
     node = first_node[:-1, None] + np.minimum(np.arange(len(rows)), last[:, None])
     x, y = np.repeat(columns, last + 1), np.empty(first_node[-1])
     y[node] = np.minimum(rows, top[:, None])
-    lower_left, lower_right, upper_right, upper_left = (
-        node[:-1, :-1],
-        node[1:, :-1],
-        node[1:, 1:],
-        node[:-1, 1:],
-    )
+    lower_left, lower_right = node[:-1, :-1], node[1:, :-1]
+    upper_left, upper_right = node[:-1, 1:], node[1:, 1:]
     triangles = np.stack(
         [
             np.stack([lower_left, lower_right, upper_right], -1),
             np.stack([lower_left, upper_right, upper_left], -1),
         ]
     )
+    # Above the surface a cell's corners share one node, and its triangles have no area.
     kept = np.stack([lower_right != upper_right, lower_left != upper_left])
     _, column, row = np.nonzero(kept)
     return Mesh(columns, rows, node, x, y, triangles[kept], column, row)

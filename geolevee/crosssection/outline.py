@@ -59,7 +59,7 @@ class Outline:
     riverside_skin: float  # z / kv of a riverside blanket, where the landside has none
     wall: Wall | None
     embankment: Embankment | None
-    marks: tuple[float, ...]  # distances at which the head changes fast
+    marks: tuple[float, ...]  # where the head changes fast: both toes, the berm's toe, a ditch's edges
 
     @property
     def key(self) -> str:
@@ -97,11 +97,9 @@ def outline_of(section: Section, along: GroundAlong | None = None) -> Outline:
     toe = float(section.toe_offset)
     river_toe, berm_toe = toe - float(section.values["levee_width"]), toe + float(section.berm_width)
     factor, skin, dug = _riverside_blanket(section, strata)
-    lengths = [
-        _side(section, strata, "riverside", factor, skin),
-        _side(section, strata, "landside", 1.0, 0.0),
-    ]
-    edges = river_toe - lengths[0][0], toe + lengths[1][0]
+    riverside_length, riverside_open = _side(section, strata, "riverside", factor, skin)
+    landside_length, landside_open = _side(section, strata, "landside", 1.0, 0.0)
+    edges = river_toe - riverside_length, toe + landside_length
     embankment = _embankment(section)
     x, floor, surface, tailwater, judged = _surface(section, along, edges, dug)
     ditch = [toe + float(edge) for edge in ditch_edges(section.values) if toe + edge < edges[1]]
@@ -111,7 +109,7 @@ def outline_of(section: Section, along: GroundAlong | None = None) -> Outline:
         column.aquifer_base,
         river_toe,
         toe,
-        (lengths[0][1], lengths[1][1]),
+        (riverside_open, landside_open),
         x,
         np.maximum(floor, -0.98 * strata[-1].bottom),
         surface,
@@ -190,9 +188,8 @@ def _embankment(section: Section) -> Embankment | None:
     if missing := [name for name in needed if np.isnan(values[name])]:
         raise NoSection(f"seepage through the levee needs {', '.join(missing)}")
     half = values["crest_width"] / 2
-    if values["crest_elevation"] <= section.ground or half >= min(
-        section.toe_offset, values["levee_width"] - section.toe_offset
-    ):
+    to_nearer_toe = min(section.toe_offset, values["levee_width"] - section.toe_offset)
+    if values["crest_elevation"] <= section.ground or half >= to_nearer_toe:
         raise NoSection("the crest must be above the ground and narrower than the base")
     return Embankment(float(kh), float(first_given(kv, kh)))
 

@@ -51,9 +51,8 @@ class Additions:
             [one.drawdown_with_each(options, candidates) for one in self.responses]
         )
         left = np.square(np.maximum(lacking, 0)).sum(axis=1)
-        best = np.lexsort((lacking.max(axis=1), left))[
-            0
-        ]  # of those that mend all, the one with most to spare
+        # Of those that mend all, the one with most to spare.
+        best = np.lexsort((lacking.max(axis=1), left))[0]
         return int(candidates[best]), float(left[best])
 
     def _left(self, added: Sequence[int]) -> float:

@@ -27,11 +27,8 @@ def on_stakes(project: Project, measures: Floats, rounding: Numeric = np.round, 
 
 def drillable(project: Project, start: float, end: float, deepest: float, staying: Sequence[Well]) -> Floats:
     """The stretches, as rows of (start, end) on stakes, in which a new well can be built and modelled."""
-    segments, line, clear = (
-        project.conditions.segments,
-        project.stationing,
-        project.require_wells().min_spacing,
-    )
+    segments, line = project.conditions.segments, project.stationing
+    clear = project.require_wells().min_spacing
     index = np.flatnonzero((segments.ends > start) & (segments.starts < end))
     # A screen may fit along part of a segment whose ground varies.
     counts = np.where(segments.varies[index], _PIECES_OF_VARYING_SEGMENT, 1)
@@ -55,7 +52,8 @@ def drillable(project: Project, start: float, end: float, deepest: float, stayin
         barred.append((np.array([line.end - clear]), np.array([line.end])))
     # Plan view has no depth, so just inside a thin aquifer it would credit a short, cheap well with the
     # whole of the thick one next door. The thin side of a step is kept clear for half the step's height.
-    before, after = (strata[1][1] - strata[1][0])[:-1], (strata[0][1] - strata[0][0])[1:]
+    thickness_at_start, thickness_at_end = (base - top for top, base in strata)
+    before, after = thickness_at_end[:-1], thickness_at_start[1:]
     steps = np.maximum(before, after) > _STEP_IN_AQUIFER * np.minimum(before, after)
     reach = (before - after)[steps] / 2
     barred.append((starts[1:][steps] + np.minimum(reach, 0), starts[1:][steps] + np.maximum(reach, 0)))

@@ -28,9 +28,8 @@ def lay_out(project: Project, spacings: pd.DataFrame) -> Design:
     step = settings.spacing_step or project.units.stake_step
     rounded = np.maximum(np.floor(rows["spacing"] / step + 1e-9) * step, settings.min_spacing).fillna(0.0)
     index = np.searchsorted(segments.starts, rows["from_measure"].to_numpy())
-    allowed = (
-        rounded.groupby([index, rows["candidate"]]).min().unstack()
-    )  # segment by depth; 0 where none works
+    # The spacing by segment and depth; 0 where none works.
+    allowed = rounded.groupby([index, rows["candidate"]]).min().unstack()
     mendable = allowed.index[allowed.iloc[:, -1] > 0].to_numpy()
     if ((segments.ends - segments.starts)[mendable] / allowed.iloc[:, -1][mendable]).sum() > MOST_WELLS:
         raise InputError(
@@ -66,7 +65,8 @@ def _without_crowding(project: Project, wells: list[Well]) -> list[Well]:
     dropped: set[int] = set()
     # The well line is a little shorter than its stations on the inside of a curve.
     for one, other in sorted(cKDTree(as_xy(points)).query_pairs(0.7 * project.require_wells().min_spacing)):
-        dropped |= set() if one in dropped else {other}
+        if one not in dropped:
+            dropped.add(other)
     return [well for index, well in enumerate(wells) if index not in dropped]
 
 

@@ -20,9 +20,8 @@ def line_flows(project: Project, wells: Sequence[Well]) -> Floats:
     """Each well's greatest flow in any design case, as one of an infinite line at its spacing."""
     gaps = np.diff(siting.column(wells, "measure"), prepend=-np.inf, append=np.inf)
     settings = project.require_wells()
-    nearest = np.clip(np.minimum(gaps[:-1], gaps[1:]), settings.min_spacing, settings.max_spacing)[
-        : len(wells)
-    ]
+    narrower_gap = np.minimum(gaps[:-1], gaps[1:])[: len(wells)]
+    nearest = np.clip(narrower_gap, settings.min_spacing, settings.max_spacing)
     spacing, flows = first_given(siting.column(wells, "spacing"), nearest), np.full(len(wells), np.nan)
     for case in project.design_cases if wells else ():
         section = siting.sections_at(project, case.name, wells)

@@ -31,7 +31,8 @@ def shortfalls_of(project: Project, design: Design, checked: Check, unmended: st
     ]
     measures = {boring.name: boring.measure for boring in project.borings}
     for row in checked.failing_borings.drop_duplicates("boring").itertuples():
-        if (at := measures[row.boring]) == at and not any(start <= at <= end for start, end, _ in found):
+        at = measures[row.boring]
+        if not np.isnan(at) and not any(start <= at <= end for start, end, _ in found):
             advice = ", and more wells on the well line do not mend it" * (not unmended)
             found.append(Shortfall(at, at, f"at boring {row.boring}, {row.reason}{advice}"))
     if not design.wells:
@@ -56,8 +57,7 @@ def _remedy(project: Project, checked: Check, start: float, end: float, finding:
     return (
         f". The worst is at {worst['landward_station']}, {abs(worst['landward_offset']):,.0f} {unit} from "
         "the centerline: set wells back to it in `geolevee edit` or the layout, or fill it by "
-        f"{fill + 0.05:.1f} {unit} "
-        "or more (an area's ground_elevation)"
+        f"{fill + 0.05:.1f} {unit} or more (an area's ground_elevation)"
     )
 
 

@@ -16,7 +16,7 @@ from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY, WellBuild, en
 from geolevee.planview.aquifer import aquifer_for
 from geolevee.planview.ground import Ground
 from geolevee.planview.nodes import Sites
-from geolevee.planview.well_field import WellField
+from geolevee.planview.well_field import WellField, loss_slope
 from geolevee.project.model import Well
 from geolevee.stationing.curves import Points
 from geolevee.wells import siting
@@ -69,8 +69,7 @@ class Response:
 
 
 def _loss_slope(build: WellBuild, flows: Floats, depth: Floats) -> Floats:
-    """Pipe losses go with about the 1.9th power of the flow."""
-    return np.asarray(1.9 * build.pipe_losses(flows, depth) / np.where(flows > 0, flows, 1.0))
+    return loss_slope(build.pipe_losses(flows, depth), flows)
 
 
 def settled_flows(build: WellBuild, driving: Floats, own: Floats, depth: Floats, matrix: Floats) -> Floats:

@@ -89,9 +89,8 @@ def write_figure(project: Project, path: Path, drawing: canvas.Drawing, about: s
 
 def write_sections(project: Project, picks: pd.DataFrame, path: Path) -> Path:
     shown = for_one_sheet(picks)
-    about = f"{len(shown)} of {len(picks)} sections; `terrain --at` draws any other." * (
-        len(shown) < len(picks)
-    )
+    partly = len(shown) < len(picks)
+    about = f"{len(shown)} of {len(picks)} sections; `terrain --at` draws any other." if partly else ""
     return write_figure(project, path, partial(draw_sections, project, shown), about)
 
 
@@ -112,9 +111,8 @@ def write_records(project: Project, field: Field, path: Path) -> Path:
     if not drawn:
         raise InputError("there is no record to draw: no piezometer has readings enough.")
     shown = most_telling(field, RECORDS_ON_SHEET)
-    about = f"The {len(shown)} of {len(drawn)} records that are nearest to failing." * (
-        len(shown) < len(drawn)
-    )
+    partly = len(shown) < len(drawn)
+    about = f"The {len(shown)} of {len(drawn)} records that are nearest to failing." if partly else ""
     return write_figure(project, path, partial(draw_records, field, shown), about)
 
 

@@ -125,8 +125,8 @@ def _naming(project: Project, name: str) -> bytes | None:
         assert isinstance(wells, dict)
     except (ValueError, KeyError, AssertionError):
         raise InputError(
-            f"{project.path.name} has no [wells] section that can be read, so the layout is not saved. Mend "
-            "it."
+            f"{project.path.name} has no [wells] section that can be read, so the layout is not saved. "
+            "Mend it."
         ) from None
     if wells.get("layout") == name:
         return None

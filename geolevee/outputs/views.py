@@ -28,8 +28,7 @@ _VIEWS = {
     "reasons": "well station spacing reason",
     "screens": (
         "well station outlet_elevation screen_top_elevation screen_bottom_elevation flow plan_view_flow "
-        "entrance_velocity "
-        "entrance_status"
+        "entrance_velocity entrance_status"
     ),
     "check": (
         "case place station head_elevation allowable_head_elevation gradient fs landward_fs landward_station "

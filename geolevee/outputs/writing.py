@@ -63,8 +63,7 @@ def write_all(folder: Path, writers: Mapping[str, Writer], inputs: Sequence[Path
                 for place in targets:
                     if place.exists():
                         shutil.copy2(place, old / place.name)
-                    # A copy takes the output folder's permissions on Windows; a move would
-                    # keep the scratch folder's.
+                    # On Windows a copy takes the output folder's permissions, and a move would not.
                     staged = Path(shutil.copyfile(new / place.name, folder / f"{Path(name).name}.part"))
                     staged.replace(place)
                     placed.append(place)
@@ -79,7 +78,7 @@ def write_all(folder: Path, writers: Mapping[str, Writer], inputs: Sequence[Path
     except (OSError, sqlite3.OperationalError) as error:
         raise InputError(
             f"{place} cannot be written ({getattr(error, 'strerror', None) or error}). If it is open in "
-            "Excel, CAD or QGIS, "
-            "close it there; otherwise choose another folder. Earlier outputs are unchanged."
+            "Excel, CAD or QGIS, close it there; otherwise choose another folder. "
+            "Earlier outputs are unchanged."
         ) from None
     return targets

@@ -21,6 +21,11 @@ _PATCH = 25  # nodes about a well on which the mesh's own error is worked out
 _NEAREST_WELLS = 2
 
 
+def _true_drawdown(distance: Floats) -> Floats:
+    """-ln(r) / (2 pi), for Q / T = 1; and 0 at the well itself."""
+    return np.asarray(-np.log(distance, out=np.zeros(distance.shape), where=distance > 0) / (2 * np.pi))
+
+
 class Flood(NamedTuple):
     """One case's water on an aquifer, with no wells."""
 
@@ -35,16 +40,17 @@ class Aquifer:
 
     def __init__(self, mesh: Mesh, site_count: int) -> None:
         self.mesh, self.site_count = mesh, site_count
-        self._shape = (mesh.sides[:, :, None] * mesh.sides[:, None, :].conj()).real / (
-            4 * mesh.areas[:, None, None]
-        )
+        # Each triangle's conductance between its corners, for T = 1.
+        sides, areas = mesh.sides, mesh.areas[:, None, None]
+        self._conductance = (sides[:, :, None] * sides[:, None, :].conj()).real / (4 * areas)
         self._leak = mesh.leakance * mesh.areas / 3  # to each corner
-        storage = self._leak[:, None, None] * (1 + np.eye(3)) / 4
-        self._matrix = mesh.assemble(self._shape * mesh.transmissivity[:, None, None] + storage)
+        leakage = self._leak[:, None, None] * (1 + np.eye(3)) / 4
+        self._matrix = mesh.assemble(self._conductance * mesh.transmissivity[:, None, None] + leakage)
         # A pocket that neither leaks nor touches an open edge has no head of its own: it rests at the ground.
         _, pocket = connected_components(self._matrix, directed=False)
         held = np.isin(np.arange(len(pocket)), mesh.open_edges.nodes)
-        self._anchored = (np.bincount(pocket, held | (self._on_nodes(self._leak) > 0)) > 0)[pocket]
+        leaky = self._on_nodes(self._leak) > 0
+        self._anchored = (np.bincount(pocket, held | leaky) > 0)[pocket]
         self.free = self._anchored & ~held
         self.remembered = Memo()
 
@@ -74,6 +80,7 @@ class Aquifer:
         return Flood(heads + datum, outside, datum, load)
 
     def _on_nodes(self, per_corner: Floats) -> Floats:
+        """The sum at each node, over the corners of the triangles that meet there."""
         values = np.broadcast_to(per_corner.reshape(len(per_corner), -1), self.mesh.triangles.shape)
         return np.asarray(
             np.bincount(self.mesh.triangles.ravel(), values.ravel(), len(self.mesh.nodes.points))
@@ -134,20 +141,23 @@ class Aquifer:
         points, count = self.mesh.nodes.points, self.site_count
         size = min(_PATCH, len(points))
         patches = cKDTree(as_xy(points), balanced_tree=False).query(as_xy(points[:count]), k=size)[1]
-        rows = self.mesh.assemble(self._shape)[patches.ravel()].tocoo()
+        rows = self.mesh.assemble(self._conductance)[patches.ravel()].tocoo()
         site, own = np.divmod(rows.row, size)
         distance = np.abs(points[rows.col] - points[site])
-        logarithm = -np.log(distance, out=np.zeros(len(distance)), where=distance > 0) / (2 * np.pi)
-        residual = -np.bincount(rows.row, rows.data * logarithm, count * size).reshape(count, size)
-        residual += (patches == np.arange(count)[:, None]) * self.site_share[:, None]
+        is_well = patches == np.arange(count)[:, None]
+        # The flow that the true drawdown leaves unbalanced at each node is what drives the error.
+        residual = -np.bincount(rows.row, rows.data * _true_drawdown(distance), count * size)
+        residual = residual.reshape(count, size)
+        residual += is_well * self.site_share[:, None]
         matrices = np.zeros((count, size, size))
         entry, column = np.nonzero(patches[site] == rows.col[:, None])
         matrices[site[entry], own[entry], column] = rows.data[entry]
         # The logarithm does not hold on an edge of the aquifer, unless that edge runs through the well.
         angle = self._on_nodes(self._angles)[patches]
-        held = (angle < 2 * np.pi - 1e-6) & ~((self.site_share[:, None] < 1) & (np.abs(angle - np.pi) < 1e-6))
-        held = (held & (patches != np.arange(count)[:, None])) | (angle == 0)
-        held[:, -1] = True
+        on_edge = angle < 2 * np.pi - 1e-6
+        edge_through_well = (self.site_share[:, None] < 1) & (np.abs(angle - np.pi) < 1e-6)
+        held = (on_edge & ~edge_through_well & ~is_well) | (angle == 0)
+        held[:, -1] = True  # the patch's furthest node is taken to have no error
         matrices = np.where(held[:, :, None], np.eye(size), matrices)
         errors = np.linalg.solve(matrices, np.where(held, 0.0, residual)[..., None])
         return csr_array(
@@ -178,7 +188,7 @@ class Aquifer:
         count = min(_NEAREST_WELLS, self.site_count)
         gap, site = nearest(cKDTree(as_xy(nodes[: self.site_count])), points, count)
         distance = np.abs(nodes[corners][:, None, :] - nodes[site][..., None])
-        meshed = -np.log(distance, out=np.zeros(distance.shape), where=distance > 0) / (2 * np.pi)
+        meshed = _true_drawdown(distance)  # by point, well, and corner of the point's triangle
         meshed += self._mesh_error[
             np.repeat(site.ravel(), 3), np.repeat(corners, count, axis=0).ravel()
         ].reshape(meshed.shape)

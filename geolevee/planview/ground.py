@@ -58,7 +58,7 @@ class Ground:
         table = np.array(
             [np.broadcast_to(values, len(both)) for values in _strata(section, len(both))], dtype=float
         )
-        table = table.reshape(len(Strata._fields), -1, 2)
+        table = table.reshape(len(Strata._fields), -1, 2)  # by quantity, piece, and end of the piece
         sound = np.isfinite(table).all(axis=(0, 2))
         self.known: Bools = sound & (Strata(*table).transmissivity.max(axis=1) > 0)
         no_aquifer = np.broadcast_to(section.aquifer_thickness == 0, len(both)).reshape(-1, 2).all(axis=1)
@@ -69,7 +69,8 @@ class Ground:
             middles, known = (self.starts + self.ends) / 2, np.flatnonzero(self.known)
             unknown = np.flatnonzero(~self.known & ~no_aquifer)
             nearest = known[project.stationing.nearest(middles[known], middles[unknown])[0]]
-            table[:, unknown] = table[:, nearest, (nearest < unknown).astype(int), None]
+            facing_end = (nearest < unknown).astype(int)
+            table[:, unknown] = table[:, nearest, facing_end, None]
             Strata(*table).wall[unknown] = walls[unknown]
         self._first, self._change = table[..., 0], table[..., 1] - table[..., 0]
         self.start, self.end = self._carried_on()
@@ -83,10 +84,8 @@ class Ground:
         ends = self.at(np.array([line.start, line.end]))
         carried = np.logical_not(self.project.blocked_ends) & (ends.transmissivity > 0) & (not line.closed)
         # Behind a wall or between blocked sides, only leakage lets a change of head fade along the levee.
-        width, leakance = (
-            ends.land_edge - ends.river_edge,
-            np.maximum(ends.river_leakance, ends.land_leakance),
-        )
+        width = ends.land_edge - ends.river_edge
+        leakance = np.maximum(ends.river_leakance, ends.land_leakance)
         with np.errstate(divide="ignore", invalid="ignore"):
             fading = np.minimum(
                 _LEAKAGE_LENGTHS * np.sqrt(ends.transmissivity / leakance), _furthest(self.project, width)
@@ -131,6 +130,7 @@ class Ground:
     def steps(self) -> Floats:
         """Measures at which the ground changes so abruptly that the mesh needs an edge there."""
         before, after = Strata(*(self._first + self._change)[:, :-1]), Strata(*self._first[:, 1:])
+        # The first seven are the four edges, whether each side is open, and the wall.
         step = (np.abs(np.array(before[:7]) - np.array(after[:7])) > 1e-6).any(axis=0)
         for name in ("transmissivity", "levee_transmissivity", "river_leakance", "land_leakance"):
             step |= ~np.isclose(getattr(before, name), getattr(after, name), rtol=0.02, atol=0)
@@ -156,11 +156,8 @@ def transmissivity_of(section: Section) -> Numeric:
 
 
 def _strata(section: Section, count: int) -> Strata:
-    project, thickness, transmissivity = (
-        section.project,
-        section.aquifer_thickness,
-        transmissivity_of(section),
-    )
+    project, thickness = section.project, section.aquifer_thickness
+    transmissivity = transmissivity_of(section)
     lengths = _LEAKAGE_LENGTHS * (_FURTHER_WITH_AREAS if project.plan.areas else 1)
     width, line = section.values["levee_width"], project.stationing
 
@@ -181,13 +178,13 @@ def _strata(section: Section, count: int) -> Strata:
         )
 
     with np.errstate(divide="ignore", invalid="ignore"):
-        river = side(
+        river_length, river_open, river_leakance = side(
             section.riverside_thickness,
             section.riverside_leakage,
             section.riverside_length,
             section.riverside_blocked,
         )
-        land = side(
+        land_length, land_open, land_leakance = side(
             section.blanket_thickness,
             section.landside_leakage,
             section.landside_length,
@@ -197,19 +194,19 @@ def _strata(section: Section, count: int) -> Strata:
         half = np.where(width > section.toe_offset, width - section.toe_offset, width)
         reach = np.minimum(section.source_distance, np.maximum(section.x3, width))
         return Strata(
-            section.toe_offset - width - river[0],
-            section.toe_offset - width,
-            section.toe_offset,
-            section.toe_offset + land[0],
-            river[1],
-            land[1],
-            section.cut_off,
-            transmissivity,
-            transmissivity * half / (half + section.base_width - width),
-            np.where(thickness == 0, 0.0, river[2]),
-            np.where(thickness == 0, 0.0, land[2]),
-            section.ground + section.net_head,
-            section.ground + section.head_behind_wall,
-            np.minimum(reach, line.end - line.start + width),
-            section.toe_offset + section.berm_width,
+            river_edge=section.toe_offset - width - river_length,
+            river_toe=section.toe_offset - width,
+            toe=section.toe_offset,
+            land_edge=section.toe_offset + land_length,
+            river_open=river_open,
+            land_open=land_open,
+            wall=section.cut_off,
+            transmissivity=transmissivity,
+            levee_transmissivity=transmissivity * half / (half + section.base_width - width),
+            river_leakance=np.where(thickness == 0, 0.0, river_leakance),
+            land_leakance=np.where(thickness == 0, 0.0, land_leakance),
+            river_level=section.ground + section.net_head,
+            land_level=section.ground + section.head_behind_wall,
+            reach=np.minimum(reach, line.end - line.start + width),
+            berm_toe=section.toe_offset + section.berm_width,
         )

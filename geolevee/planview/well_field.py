@@ -26,6 +26,11 @@ _LOG_DISTANCES = np.linspace(np.log(2e-3), np.log(NEGLIGIBLE_ARGUMENT / np.pi), 
 _SETTLED = 1e-7  # feet of head
 
 
+def loss_slope(losses: Floats, flows: Floats) -> Floats:
+    """How fast pipe losses rise with the flow: they go with about its 1.9th power."""
+    return np.asarray(1.9 * losses / np.where(flows > 0, flows, 1.0))
+
+
 class WellField:
     """``site`` says which of the aquifer's sites each well stands on; by default, each on its own."""
 
@@ -91,9 +96,7 @@ class WellField:
         return pairs["i"], self._source_well[pairs["j"]], pairs["v"]
 
     def between_wells(self) -> Any:
-        """Drawdown in each well, beyond the mesh's, for a unit flow from each: its own and
-        its neighbours'.
-        """
+        """Drawdown in each well, beyond the mesh's, for a unit flow from itself and from each neighbour."""
         return self.aquifer.remembered(self._between_wells, "between", *self._geometry, self.resistance)
 
     @property
@@ -159,7 +162,7 @@ class WellField:
             if flows[~flowing].any():
                 flows = flows * flowing
                 surplus = driving - drawdown(flows) - losses
-            slope = 1.9 * losses / np.where(flows > 0, flows, 1.0)
+            slope = loss_slope(losses, flows)
             flows = flows + self._newton_step(drawdown, slope, surplus, flowing)
         raise InputError(
             "the well flows did not settle. Check for wells that share a place, and check `screen_diameter`."

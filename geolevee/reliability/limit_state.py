@@ -131,12 +131,10 @@ class LimitState:
             else:
                 if np.any(spot.fade_distance):
                     head = head * np.nan_to_num(section.landward_share(spot.fade_distance))
-                if np.any(
-                    moved := spot.dug * (section.values["ditch_offset"] - self.section.values["ditch_offset"])
-                ):
-                    nearer = section.landward_share(spot.distance + moved) / section.landward_share(
-                        spot.distance
-                    )
+                moved = spot.dug * (section.values["ditch_offset"] - self.section.values["ditch_offset"])
+                if np.any(moved):  # a ditch whose place is uncertain meets the head where it then lies
+                    share = section.landward_share
+                    nearer = share(spot.distance + moved) / share(spot.distance)
                     head = head * np.nan_to_num(nearer, nan=1.0, posinf=1.0)
         breached = self.section.cut_off & ~section.cut_off  # as where the aquitard may be too thin
         return pick(breached, np.maximum(section.toe_head, head * spot.scale), head * spot.scale)
@@ -144,9 +142,8 @@ class LimitState:
     def fs(self, changed: Values | None = None) -> Numeric:
         changed, values = dict(changed or {}), self.section.values
         if "blanket_thickness" in changed and not np.isnan(values["uplift_thickness"]).all():
-            scale = (
-                changed["blanket_thickness"] / values["blanket_thickness"]
-            )  # a layered blanket varies as a whole
+            # A layered blanket varies as a whole.
+            scale = changed["blanket_thickness"] / values["blanket_thickness"]
             changed["uplift_thickness"] = changed.get("uplift_thickness", values["uplift_thickness"]) * scale
         section = Section(self.section.project, values | changed)
         least: Numeric = np.inf

@@ -77,9 +77,8 @@ def _series(state: LimitState, known: Collection[str], fixed: Values) -> Taylor:
     with np.errstate(divide="ignore", invalid="ignore"):
         for name, (_, deviation) in moments.items():
             low, high = within(name, means[name] - deviation), within(name, means[name] + deviation)
-            change = (
-                (state.fs(means | {name: high}) - state.fs(means | {name: low})) * deviation / (high - low)
-            )
+            swing = state.fs(means | {name: high}) - state.fs(means | {name: low})
+            change = swing * deviation / (high - low)
             parts[name] = np.broadcast_to(np.where(deviation > 0, change**2, 0.0), state.count)
         variance = sum(parts.values(), np.zeros(state.count))
         variation = np.sqrt(variance) / fs
@@ -114,7 +113,6 @@ def monte_carlo(state: LimitState, runs: int, seed: int) -> Floats:
             for name, spread in segment.distributions().items()
             if spread.below + spread.above > 0
         }
-        failures[index] += batches[batch] - np.count_nonzero(
-            np.broadcast_to(segment.fs(samples) >= 1, batches[batch])
-        )
+        holds = np.broadcast_to(segment.fs(samples) >= 1, batches[batch])
+        failures[index] += batches[batch] - np.count_nonzero(holds)
     return failures

@@ -143,12 +143,11 @@ def _places(judged: Any, rays: pd.DataFrame, section: Section) -> list[PlanViewH
         local = {}
         if judged and section.project.plan:
             index = rays.index.to_numpy()
-            apart = np.abs(judged.landside.distances[:, index] - distance) + np.abs(
-                judged.heads[:, index] - np.asarray(elevation)
-            )
-            local = local_differences(
-                section, judged.landside.at(np.nan_to_num(apart, nan=np.inf).argmin(axis=0), index)
-            )
+            # The plan view's point on each ray that has this distance and this head.
+            off_distance = np.abs(judged.landside.distances[:, index] - distance)
+            off_head = np.abs(judged.heads[:, index] - np.asarray(elevation))
+            nearest = np.nan_to_num(off_distance + off_head, nan=np.inf).argmin(axis=0)
+            local = local_differences(section, judged.landside.at(nearest, index))
         return PlanViewHead(distance, dug, np.asarray(elevation) - section.ground, local)
 
     distance = np.round(np.maximum(rays["landward_offset"].abs().to_numpy() - section.toe_offset, 0), 7)

@@ -64,9 +64,8 @@ def rays_near(judged: Judged, wells: Sequence[Well], measure: float) -> Ints:
     away = project.stationing.nearest(np.array([measure]), toe.measures)[1]
     near = away <= max(reach, away.min()) + 1e-6
     # Between two points of the toe, both count.
-    near[np.clip(np.searchsorted(toe.measures, measure) + np.array([-1, 0]), 0, len(near) - 1)] |= (
-        away.min() > 1e-6
-    )
+    either_side = np.clip(np.searchsorted(toe.measures, measure) + np.array([-1, 0]), 0, len(near) - 1)
+    near[either_side] |= away.min() > 1e-6
     return np.flatnonzero(near & toe.modelled & toe.modelled[away.argmin()])
 
 

@@ -28,7 +28,7 @@ def compare(a: Package, b: Package, show: str) -> pd.DataFrame:
         raise InputError(
             "the projects have different station equations, so a station is not one place in both."
         )
-    if (datums := {a.project.vertical_datum, b.project.vertical_datum} - {None}) and len(datums) > 1:
+    if len({a.project.vertical_datum, b.project.vertical_datum} - {None}) > 1:
         b.project.findings.warn("the two projects are on different vertical datums.")
     return tables[show](a, b)
 
@@ -61,19 +61,16 @@ def _in_pieces(package: Package, case: str, edges: Floats) -> dict[str, Any]:
     found = pd.DataFrame(
         index=range(len(middles)), columns=["fs", "status", "plan_view_fs", "plan_view_status"]
     )
-    rows, inside = (
-        study.evaluation[study.evaluation["case"] == case],
-        (middles > line.start) & (middles < line.end),
-    )
+    rows = study.evaluation[study.evaluation["case"] == case]
+    inside = (middles > line.start) & (middles < line.end)
     if len(rows):
         segment = np.searchsorted(rows["from_measure"].to_numpy()[1:], middles[inside])
         found.loc[inside, ["fs", "status"]] = rows[["fs", "status"]].to_numpy()[segment]
         if project.has_levee:
             rays = study.check.toe[study.check.toe["case"] == case]
             worst = _worst_in(rays, edges[:-1][inside], edges[1:][inside], segment)
-            found.loc[inside, ["plan_view_fs", "plan_view_status"]] = worst[
-                ["landward_fs", "status"]
-            ].to_numpy()
+            figures = worst[["landward_fs", "status"]].to_numpy()
+            found.loc[inside, ["plan_view_fs", "plan_view_status"]] = figures
     return {
         name: np.where(column.isna(), NO_DATA, column).astype(object)
         if name.endswith("status")

@@ -166,12 +166,8 @@ class Field:
                 f"The heads of {listed(far['piezometer'])} are projected to as much as "
                 f"{far['extrapolation'].max():.1f} times the highest net head that was read."
             )
-        if len(
-            over := rows[
-                rows["steady"]
-                & (rows["low_head_elevation"] > rows["model_head_elevation"] + self.project.units.feet(0.5))
-            ]
-        ):
+        above_model = rows["low_head_elevation"] > rows["model_head_elevation"] + self.project.units.feet(0.5)
+        if len(over := rows[rows["steady"] & above_model]):
             yield (
                 f"The model's head is under that projected from {listed(over['piezometer'])}, and may be as "
                 f"low where there is no piezometer."

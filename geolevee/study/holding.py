@@ -36,9 +36,8 @@ def held_to_sections(
         found = sections(Cutter(project, design.wells, partial(_itself, checked), bare))
         failing = [(place, one.row["utilization"]) for place, one in found if one.row["utilization"] > 1]
         misses = [*(utilization for _, utilization in failing), *checked.failing["utilization"]]
-        if (
-            worst := max((one for one in misses if np.isfinite(one)), default=1.0)
-        ) * _ROOM < nearest or not misses:
+        worst = max((one for one in misses if np.isfinite(one)), default=1.0)
+        if worst * _ROOM < nearest or not misses:
             best, nearest = design, worst
         if not _tightened(checked, failing, factors):
             break

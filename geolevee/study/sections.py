@@ -79,11 +79,13 @@ class Cutter:
         if self.wells:  # a short well may leave a deep sand unrelieved where the plan view sees no harm
             nearest = self.project.stationing.nearest(siting.column(self.wells, "measure"), toe.measures)[0]
             bottoms = scheduled_screens(self.project, self.wells)[1][nearest].round(1)
+            # In each segment, the ray by the shallowest screen; utilization only breaks ties.
             beside_short = highest_of_each(np.clip(used, -1, 9) / 1e3 - bottoms, toe.segment)
             shorter = (why[beside_short] == LAYERED) & (bottoms[beside_short] < bottoms[rays])
             rays = np.union1d(rays, beside_short[shorter])
         rays = rays[~np.isnan(used[rays])]
         rays = rays[np.argsort(-used[rays], kind="stable")]
+        # The worst of all is always cut, and the rest only for a reason.
         rays = np.append(rays[:1], rays[1:][why[rays[1:]] != ""])
         places = [
             Place(
@@ -225,9 +227,9 @@ class Cutter:
             "seepage": cut.heads.seepage * unit,
             "status": status,
             "reason": reason,
-        }
-        row |= {"wells": cut.line is not None, "toe_head_without_wells": bare.toe_head, "mesh_change": change}
-        row |= {
+            "wells": cut.line is not None,
+            "toe_head_without_wells": bare.toe_head,
+            "mesh_change": change,
             "seepage_height": cut.heads.seepage_height,
             "assumed": any(one.assumed for one in cut.outline.strata),
         }
@@ -237,9 +239,9 @@ class Cutter:
             row |= {"layer": cut.worst.horizon.name.removeprefix("the "), "fs_without_wells": bare.worst.fs}
         exits = [one for one in cut.exits if judged and one.utilization > -math.inf]
         layers = [where | _figures(one) | {"design_case": place.case.design} for one in exits]
-        return SectionResult(
-            row, layers, *((None, None, None) if math.isnan(change) else (section, bare, cut))
-        )
+        if math.isnan(change):
+            return SectionResult(row, layers)
+        return SectionResult(row, layers, section, bare, cut)
 
 
 def _figures(at: Exit) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from geolevee.outputs.cad.margin import draw_margin
-from geolevee.outputs.cad.sheet import Sheet, cad_text, xy
+from geolevee.outputs.cad.sheet import Sheet, cad_text, status_layer, xy
 from geolevee.outputs.cad.symbols import TAGS, add_symbol, define_symbols
 from geolevee.outputs.columns import shown
 from geolevee.outputs.gis.layers import Layers
@@ -54,14 +54,12 @@ def _in_design(layer: Any) -> Any:
 def _results(sheet: Sheet) -> None:
     layers = sheet.layers
     for status, rows in layers.segments[layers.segments["governs"]].groupby("status"):
-        sheet.lines(
-            f"SEGMENTS-{status.upper().replace(' ', '-')}", rows.geometry, const_width=0.6 * sheet.size
-        )
+        sheet.lines(status_layer("SEGMENTS", status), rows.geometry, const_width=0.6 * sheet.size)
     if len(toe := _in_design(layers.toe)):
         order = toe["status"].map({"fails": 0, "no data": 1})
         worst = toe.assign(order=order).sort_values("order").drop_duplicates("from_measure")
         for status, rows in worst.groupby("status"):
-            sheet.lines(f"TOE-{status.upper().replace(' ', '-')}", rows.geometry)
+            sheet.lines(status_layer("TOE", status), rows.geometry)
 
 
 def _symbols(sheet: Sheet) -> None:

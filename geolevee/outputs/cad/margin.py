@@ -101,10 +101,8 @@ def _well_table(sheet: Sheet, at: complex) -> complex:
         edges.append(edges[-1] + (max(map(len, column)) * LETTER_WIDTH + 1.2) * size)
     sheet.write("WELL-TABLE", "RELIEF WELLS", at, height=1.3)
     for number, first in enumerate(range(0, len(rows), _ROWS_IN_COLUMN)):
-        corner, lines = (
-            at - 1j * step + number * (edges[-1] + 4 * size),
-            [headers, *rows[first : first + _ROWS_IN_COLUMN]],
-        )
+        corner = at - 1j * step + number * (edges[-1] + 4 * size)
+        lines = [headers, *rows[first : first + _ROWS_IN_COLUMN]]
         for k in range(len(lines) + 1):
             sheet.polyline("WELL-TABLE", [corner - 1j * k * step + edge for edge in (0, edges[-1])])
         for edge in edges:

@@ -20,6 +20,13 @@ from geolevee.stationing import grids
 _INSUNITS = {1.0: 6, 0.3048: 2, round(1200 / 3937, 9): 21}  # by metres in the grid's unit
 _TEXT_HEIGHT = 10.0  # feet: 0.1 in at 1 in = 100 ft
 LETTER_WIDTH = 0.9  # in text heights: generous for Arial
+
+
+def status_layer(line: str, status: str) -> str:
+    """Such as `TOE-NO-DATA`."""
+    return f"{line}-{status.upper().replace(' ', '-')}"
+
+
 _COLOURS = {
     "WELLS-EXISTING": palette.WELLS["existing"],
     "WELLS-ABANDONED": palette.WELLS["abandoned"],
@@ -29,7 +36,7 @@ _COLOURS = {
     "HEAD-CONTOURS": palette.CONTOUR,
     "HEAD-CONTOUR-LABELS": palette.CONTOUR,
     **{
-        f"{line}-{status.upper().replace(' ', '-')}": colour
+        status_layer(line, status): colour
         for line in ("SEGMENTS", "TOE")
         for status, colour in palette.STATUS.items()
     },

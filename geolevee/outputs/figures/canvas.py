@@ -100,9 +100,8 @@ def as_image_source(draw: Drawing) -> str:
 def station_axis(axes: Any, project: Project, start: float, end: float) -> None:
     line = project.stationing
     ticks = line.multiples(tick_step(project, end - start, 12), start, end)
-    ticks = ticks[
-        np.diff(ticks, prepend=-np.inf) > (end - start) / 25
-    ]  # an equation can bring two close together
+    # A station equation can bring two close together.
+    ticks = ticks[np.diff(ticks, prepend=-np.inf) > (end - start) / 25]
     axes.set_xticks(ticks, line.labels(ticks))
     axes.set(xlim=(start, end), xlabel="Station")
 

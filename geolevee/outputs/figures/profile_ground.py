@@ -193,9 +193,8 @@ def draw_borings(axes: Any, package: Package, start: float, end: float) -> None:
     )
     grounds = np.broadcast_to(grounds, len(places))
     for k in range(1, len(places)):  # borings on one station stand side by side
-        places[k] = (
-            places[k - 1] + 1.15 * width if borings[k].measure == borings[k - 1].measure else places[k]
-        )
+        if borings[k].measure == borings[k - 1].measure:
+            places[k] = places[k - 1] + 1.15 * width
     for name, colour in layer_colours(project).items():
         bars = [
             (
@@ -224,7 +223,7 @@ def draw_borings(axes: Any, package: Package, start: float, end: float) -> None:
     _name(
         axes,
         places,
-        np.broadcast_to(grounds, len(places)),
+        grounds,
         [boring.name for boring in borings],
         (end - start) / 150,
         3 if package.wells is None else 33,  # over the wells' names

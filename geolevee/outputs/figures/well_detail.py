@@ -44,11 +44,8 @@ def _detail(axes: Any, package: Package, rows: Any) -> None:
     units, built = project.units, [package.study.wells[well.name]]
     ground, top, bottom = (well[f"{part}_elevation"] for part in ("ground", "screen_top", "screen_bottom"))
     roof, base = (ground - float(depth[0]) for depth in siting.strata_of(project, built))
-    tip, outlet, pipe = (
-        ground - well["depth"],
-        well["outlet_elevation"],
-        _PACK * well["screen_diameter"] / (2 * well["radius"]),
-    )
+    tip, outlet = ground - well["depth"], well["outlet_elevation"]
+    pipe = _PACK * well["screen_diameter"] / (2 * well["radius"])
     low, high = tip - 0.12 * well["depth"], max(ground, outlet) + 0.05 * well["depth"]
 
     def box(half: float, upper: float, lower: float, colour: str, **look: Any) -> None:
@@ -93,6 +90,7 @@ def _detail(axes: Any, package: Package, rows: Any) -> None:
         ),
     ]
     notes.sort(key=lambda note: -note[1])
+    # Each note moves only as far as keeps it a line of text from the next.
     steps = np.arange(len(notes)) * (high - low) / _LINES_OF_TEXT
     levels = np.maximum(np.minimum.accumulate([note[1] for note in notes] + steps), low + steps[-1]) - steps
     for (edge, elevation, text), level in zip(notes, levels, strict=True):

@@ -129,9 +129,8 @@ class Backdrop:
                 .drop_duplicates("boring")
                 .fillna({"offset": 0.0})
             )
-            for name, measure, offset in tested[~tested["boring"].isin([row[0] for row in rows])][
-                ["boring", "measure", "offset"]
-            ].itertuples(index=False):
+            unlogged = tested[~tested["boring"].isin([row[0] for row in rows])]
+            for name, measure, offset in unlogged[["boring", "measure", "offset"]].itertuples(index=False):
                 point = complex(self.line.points(measure, offset))
                 rows.append((name, measure, offset, point.real, point.imag, np.nan, "SPT readings"))
         numbers = ["measure", "offset", "x", "y", "ground_elevation"]
@@ -170,9 +169,8 @@ class Backdrop:
         for first, last in zip(frame.sweeps(starts), frame.sweeps(ends), strict=True):
             sweeps = np.linspace(first, last, int(np.clip((last - first) / project.units.feet(5), 8, 2000)))
             toe = Section.at(project, project.design_cases[0].name, frame.measures(sweeps)).toe_offset
-            far = np.fmax(toe, abs(project.require_wells().offset or 0)) + project.units.feet(
-                _NO_DRILL_BEYOND
-            )
+            well_line = np.fmax(toe, abs(project.require_wells().offset or 0))
+            far = well_line + project.units.feet(_NO_DRILL_BEYOND)
             far = np.broadcast_to(far, len(sweeps))
             far = np.minimum(far, frame.own_reach(sweeps, far))  # beyond that, the ground has other stations
             outlines.append(

@@ -21,10 +21,8 @@ def lines_along(
     if not len(starts):
         return np.empty(0, dtype=object)
     vertices = alignment.vertex_measures(project.units.feet(tolerance))
-    first, last = (
-        np.searchsorted(vertices, starts, side="right"),
-        np.searchsorted(vertices, ends, side="left"),
-    )
+    first = np.searchsorted(vertices, starts, side="right")
+    last = np.searchsorted(vertices, ends, side="left")
     line, index = ragged_range(first - 1, np.maximum(last - first, 0) + 2)
     measures = np.clip(vertices[np.minimum(index, len(vertices) - 1)], starts[line], ends[line])
     centers, ahead = alignment.frames(measures)

@@ -30,10 +30,8 @@ def key_figures(package: Package) -> Iterator[tuple[str, str]]:
     """Each figure, and what it is."""
     project, unit = package.project, package.project.units.length
     if project.has_levee:
-        (starts, ends), length = (
-            _failing_without_wells(package),
-            project.stationing.end - project.stationing.start,
-        )
+        starts, ends = _failing_without_wells(package)
+        length = project.stationing.end - project.stationing.start
         yield f"{(ends - starts).sum():,.0f} {unit}", f"of {length:,.0f} {unit} fails without wells"
     if package.wells is not None:
         new = package.wells[~package.wells["existing"]]
@@ -94,6 +92,5 @@ def in_brief(package: Package, verdict: Verdict) -> Iterator[str]:
         yield f"For want of data, no pass can be given for: {topics(NO_DATA)}."
     yield (
         f"The result leans on {counted(len(verdict.cautions), 'caution')}, with "
-        f"{counted(len(verdict.not_checked), 'matter')} left unchecked. Section 1 "
-        "lists both."
+        f"{counted(len(verdict.not_checked), 'matter')} left unchecked. Section 1 lists both."
     )

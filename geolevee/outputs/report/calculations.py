@@ -155,11 +155,9 @@ def _of_gaps(package: Package, gaps: list[_Gap]) -> Calculation:
 def of_borings(package: Package) -> Iterator[Calculation]:
     project = package.project
     indices = {boring.name: index for index, boring in enumerate(project.borings)}
-    for row in (
-        ()
-        if package.uplift is None
-        else views.governing_first(in_design_cases(package.uplift), package.cases).itertuples()
-    ):
+    if package.uplift is None:
+        return
+    for row in views.governing_first(in_design_cases(package.uplift), package.cases).itertuples():
         index, steps = indices[row.boring], []
         boring = project.borings[index]
         section = Section.at(project, row.case, np.array([boring.measure])).take(0)

@@ -147,10 +147,8 @@ def _fill(sheet: Any, table: pd.DataFrame, units: Units) -> None:
         plain = None if decimals is None else "0." + "0" * decimals if decimals else "#,##0"
         formats.append(_STATION if name.endswith("station") else _PROSE if name == "finding" else plain)
         side = "right" if table[name].dtype.kind in "fi" or formats[-1] == _STATION else "left"
-        header.font, header.alignment = (
-            Font("Calibri", 11, bold=True),
-            Alignment(side, "bottom", wrap_text=True, indent=int(side == "left")),
-        )
+        header.font = Font("Calibri", 11, bold=True)
+        header.alignment = Alignment(side, "bottom", wrap_text=True, indent=int(side == "left"))
         headers.append(header)
         widest = max(len(columns.shown(name, value)) for value in table[name][:200])
         sheet.column_dimensions[get_column_letter(number)].width = min(

@@ -181,9 +181,9 @@ def seepage_steps(section: Section) -> Iterator[Step]:
             (cover.critical_gradient, gradient),
             cover.fs_under(head),
         )
-    criteria = [("ic / required FS", "{0} / {1}")] * (not math.isnan(cover.required_fs)) + [
-        ("max_gradient", "{2}")
-    ] * (not math.isnan(cover.max_gradient))
+    criteria = [] if math.isnan(cover.required_fs) else [("ic / required FS", "{0} / {1}")]
+    if not math.isnan(cover.max_gradient):
+        criteria.append(("max_gradient", "{2}"))
     equation, template = (
         f"min({', '.join(part)})" if len(part) > 1 else part[0] for part in zip(*criteria, strict=True)
     )
@@ -198,11 +198,8 @@ def seepage_steps(section: Section) -> Iterator[Step]:
 def well_steps(section: Section, depth: float, spacing: float) -> Iterator[Step]:
     """An endless line of wells, and the head that it leaves against the allowable one."""
     project, units = section.project, section.project.units
-    build, well, heads = (
-        siting.build_of(project),
-        siting.well_section(section, depth),
-        siting.heads_at(section, depth, spacing),
-    )
+    build, well = siting.build_of(project), siting.well_section(section, depth)
+    heads = siting.heads_at(section, depth, spacing)
     unit, clogging = units.length, siting.clogging_of(section, well)
     flow, average, midway, midway_head, average_head, losses, head, clogging = (
         float(term if isinstance(term, float) else term.item()) for term in (*heads, clogging)
@@ -303,8 +300,8 @@ def screen_steps(project: Project, well: Any) -> Iterator[Step]:
     units = project.units
     flow = well["plan_view_flow"] / units.flow_per_volume_a_day / 86400
     yield _step(
-        f"v = Q / (pi diameter length open share), Q = {well['plan_view_flow']:.1f} {units.flow} in plan "
-        "view",
+        "v = Q / (pi diameter length open share), "
+        f"Q = {well['plan_view_flow']:.1f} {units.flow} in plan view",
         "{} / (pi * {} * {} * {})",
         (
             flow,

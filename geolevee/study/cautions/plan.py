@@ -87,8 +87,7 @@ def _of_terrain(project: Project, judged: list[Judged]) -> Iterator[str]:
     if len(found := np.concatenate([np.zeros(0), *ends])):
         yield (
             f"The terrain gives out as near as {found.min():,.0f} {project.units.length} from the toe, "
-            "where there is still "
-            "head. Past it, the ground is taken as level with the toe."
+            "where there is still head. Past it, the ground is taken as level with the toe."
         )
 
 

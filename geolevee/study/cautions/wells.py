@@ -43,14 +43,12 @@ def of_wells(package: Package) -> Iterator[str]:
         yield f"With no depth, these wells are taken to reach the aquifer's base: {listed(names[unknown])}."
     yield from _of_given(package)
     intake = intakes(section, wells)
-    short = (siting.well_section(section, siting.column(wells, "depth")).penetration < 1) & (
-        intake.length > 0
-    )
+    penetration = siting.well_section(section, siting.column(wells, "depth")).penetration
+    short = (penetration < 1) & (intake.length > 0)
     if short.any() and not project.conditions.given("aquifer_anisotropy"):
         yield (
             "The aquifer is taken as isotropic, which flatters partly penetrating wells "
-            f"({listed(names[short], 4)}): "
-            "give aquifer_anisotropy."
+            f"({listed(names[short], 4)}): give aquifer_anisotropy."
         )
     below = section.ground - siting.discharge_elevations(project, case, wells)
     if (lowest := np.nanmax(np.append(below, 0))) > 0:
