@@ -13,6 +13,7 @@ from geolevee.api.base import FilePath, Length, LoadedProject, Station, Wells
 from geolevee.conditions.fields import Field
 from geolevee.layout.schedule import depth_comparison, run_totals
 from geolevee.planview.check import Check, check
+from geolevee.planview.one_out import with_one_out
 from geolevee.study.layout_note import how_laid_out
 from geolevee.wells.filter_pack import design_filter
 
@@ -107,6 +108,8 @@ class WellMethods(LoadedProject):
                 for well in system
             ]
         measures = self._measures([at] if isinstance(at, str) else at) if at is not None and len(at) else None
+        if lose_one and project.wells and project.wells.one_out_fs:
+            project = with_one_out(project)
         return check(
             project, system, project.cases_named(case), measures, lose_one, self._option(refine, _REFINE)
         )

@@ -50,7 +50,11 @@ def design(levee: "Levee", save: bool, show: str, strict: bool, form: str, **lay
 @options.project
 @click.option("--no-wells", is_flag=True, help="Check the ground with no wells.")
 @click.option("--at", multiple=True, metavar="STATION", help="Only at this station; may be repeated.")
-@click.option("--lose-one", is_flag=True, help="The worst result with any single well out.")
+@click.option(
+    "--lose-one",
+    is_flag=True,
+    help="The worst result with any single well out, against `one_out_fs` if it is set.",
+)
 @click.option("--efficiency", help="Of every well that has none of its own, from 0 to 1.")
 @click.option("--refine", type=float, default=1, help="2 halves the mesh, to show that the result holds.")
 @options.layout

@@ -228,7 +228,7 @@ def _has_phreatic_surface(section: Section) -> bool:
 
 
 def _of_segment(fitter: _Fitter, ends: list[Section]) -> tuple[list[list[LayerHead]], float] | None:
-    """The worst of these places holds for it all. None where one aquifer is all there is, or data lacks."""
+    """The worst of these places holds for it all. None where one aquifer is all there is."""
     try:
         ends = [
             _flooded(one) for one in ends if one.column.blanket and one.column.aquifer and one.column.layered
@@ -240,8 +240,8 @@ def _of_segment(fitter: _Fitter, ends: list[Section]) -> tuple[list[list[LayerHe
         leak = max(fitter.wall_leak(one) for one in ends) if ends[0].well_keyed else math.nan
         ends = [Section(one.project, one.values | {"wall_leak": np.float64(leak)}) for one in ends]
         zones = [fitter.layer_heads(one) for one in ends]
-    except NoSection:
-        return None
+    except NoSection:  # it still counts as layered, so a section is cut there and says what is wrong
+        return [[], []], math.nan
     kept = [_worst(ends[0], [head for one in zones for head in one[dug]], bool(dug)) for dug in (0, 1)]
     return kept, leak
 

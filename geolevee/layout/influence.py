@@ -15,6 +15,8 @@ from geolevee.planview.toe import toe_between
 from geolevee.project.model import Well
 from geolevee.stationing.curves import Points
 
+_SCREEN_USE = 0.97  # of the greatest entrance velocity, as the stand-in's flows are a little off
+
 
 class Layout(NamedTuple):
     measures: Floats  # rising
@@ -138,12 +140,13 @@ class Influence:
         rises = np.hstack([one.when_lost()[:count] @ one.at_points for one in self._solved(layout)])
         return np.asarray((self.excess(layout) + rises).max(axis=1))
 
-    def screen_use(self, layout: Layout) -> float:
-        """The fastest entrance velocity of any well, over the limit."""
-        return max(
-            float((solved.flows / response.capacity[solved.options].min(axis=0)).max(initial=0))
+    def screen_overuse(self, layout: Layout) -> Floats:
+        """For each well, the share by which its entrance velocity passes the limit in any case."""
+        uses = [
+            solved.flows / response.capacity[solved.options].min(axis=0)
             for response, solved in zip(self._responses, self._solved(layout), strict=True)
-        )
+        ]
+        return np.asarray((np.max(uses, axis=0) - _SCREEN_USE).clip(0))
 
     def _site_behind(self, layout: Layout) -> Ints:
         return (np.searchsorted(self.sites, layout.measures, side="right") - 1).clip(0, len(self.sites) - 2)

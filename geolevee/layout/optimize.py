@@ -35,7 +35,6 @@ _MOST_SITES = 450
 _CLEAR = 0.5  # of a stretch's length: so much more is modelled on each side
 _REPAIRS = 3
 _HEAD_STEP = 0.04  # feet
-_SCREEN_USE = 0.97  # of the greatest entrance velocity, as the stand-in's flows are a little off
 
 
 @dataclass
@@ -77,7 +76,7 @@ class _Optimizer:
             self._calibrate(search, layout)
         search.influence.allowance -= search.head_step * (0.5 + repair / 4)
         self._set_allowance(search, layout, start, end)
-        search = replace(search, screen_use=max(_SCREEN_USE, search.influence.screen_use(layout) * 1.001))
+        search = replace(search, screen_overuse=search.influence.screen_overuse(layout).sum() * 1.05)
         trial = search.repaired(layout) if repair else search.cheapest(layout)
         if math.isfinite(trial.worst):
             placed = [Well(float(measure)) for measure in trial.layout.measures]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +37,9 @@ class Search:
     stake: Callable[[Floats], Floats]  # the nearest measures that can be staked
     stake_step: float
     head_step: float  # a difference in head that is worth moving wells for
-    screen_use: float = math.inf  # the greatest entrance velocity that a layout may have, over the limit
+    screen_overuse: float = (
+        math.inf
+    )  # the most that its wells may have in sum: none, unless its start had some
 
     def burden(self, layout: Layout) -> float:
         sites = self.influence.sites
@@ -53,6 +55,11 @@ class Search:
 
     def cheapest(self, start: Layout) -> Trial:
         """The best of: the start itself, and a search at each depth. Passing comes before cost."""
+        too_fast = self.influence.screen_overuse(start)[: len(start.measures)] > 0
+        if self.screen_overuse and too_fast.any():  # first try to do without those wells
+            sound = replace(self, screen_overuse=0).cheapest(Layout._make(part[~too_fast] for part in start))
+            if sound.passes:
+                return sound
         trials, layout = [self._judge(self._snapped(start))], start
         for depth in reversed(range(len(self.burdens))):
             trial = self._mended(Layout(layout.measures, np.full(len(layout.measures), depth)), depth)
@@ -167,7 +174,7 @@ class Search:
             self.burden(layout)
         )
         worst = float(self.influence.excess(layout).max()) if buildable else np.inf
-        if worst <= 0 and self.influence.screen_use(layout) > self.screen_use:
+        if worst <= 0 and self.influence.screen_overuse(layout).sum() > self.screen_overuse:
             worst = self.head_step  # it does not pass, though no head is too high
         return Trial(layout, worst)
 

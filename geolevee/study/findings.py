@@ -215,10 +215,14 @@ def _one_well_out(package: Package) -> Iterator[Finding]:
     asked = f"`one_out_fs` of {project.require_wells().one_out_fs:g}"
     worst = f"; {_worst_point(project, rays)}" if len(rays) else ""
     if checked.fails:
+        lost = listed(checked.failing["lost_well"].dropna()) or "a well"
         places = [project.stationing.span(start, end) for start, end, _ in failing_stretches(checked)]
         where = listed([*places, *checked.failing_borings["boring"]], most=12)
         yield Finding(
-            "One well out", FAILS, f"With a well out, the FS is under the {asked} at {where}{worst}."
+            "One well out",
+            FAILS,
+            f"With {lost} out, the FS is under the {asked} at {where}{worst}. It needs closer wells, or a "
+            f"berm.",
         )
     elif (checked.judged_rows["status"] == NO_DATA).any():
         yield Finding("One well out", NO_DATA, f"Not all the landside has an FS to set against the {asked}.")

@@ -160,17 +160,15 @@ class Cutter:
         flows = self.check().flows
         flowing = set(flows["well"][(flows["case"] == place.case.name) & (flows["flow"] > 0)])
         reach = project.require_wells().max_spacing
-        near = sorted(
-            (
-                well
-                for well in self.wells
-                if well.name in flowing and abs(well.measure - place.measure) <= reach
-            ),
-            key=lambda well: abs(well.measure - place.measure),
-        )
-        opposite = [
-            well for well in near if (well.measure > place.measure) != (near[0].measure > place.measure)
-        ]
+        line = project.stationing
+
+        def ahead(well: Well) -> float:
+            away, round_trip = well.measure - place.measure, line.end - line.start
+            return math.remainder(away, round_trip) if line.closed else away
+
+        near = [well for well in self.wells if well.name in flowing and abs(ahead(well)) <= reach]
+        near.sort(key=lambda well: abs(ahead(well)))
+        opposite = [well for well in near if (ahead(well) > 0) != (ahead(near[0]) > 0)]
         beside = near[:1] + opposite[:1]
         ground = float(section.ground)
         if not beside:

@@ -147,7 +147,7 @@ def test_a_slope_without_its_inputs_is_no_data(tmp_path, ground, soils, why):
 def test_the_seepage_path_does_not_import_them():
     code = (
         f"import sys, geolevee; geolevee.load({str(DATA / 'feather-river')!r}).check(); print([m for m in "
-        "sys.modules if 'companions' in m])"
+        "sys.modules if 'geolevee.companions' in m])"
     )
     assert (
         subprocess.run(

@@ -165,6 +165,7 @@ def test_surveyed_wells_stay_put_when_the_centerline_changes(project):
         page.wait_for_selector('[title="E at 11+00"]')
         settled(page)
         type_in(page, "#add-station", "9+00")
+        settled(page)
         (project / "line.csv").write_text(line)
         page.click("#banner:has-text('centerline') button:text('Start again')")
         settled(page)

@@ -8,7 +8,7 @@ from tests.builders import BLOCKED, WELLS, build
 
 def levee(folder, fs, **conditions):
     wells = WELLS | {"depths": [45, 60], "one_out_fs": fs}
-    return build(folder, conditions, line=(0, 700), wells=wells, alignment=BLOCKED)
+    return build(folder, conditions, line=(0, 400), wells=wells, alignment=BLOCKED)
 
 
 def least_fs_with_each_out(levee, wells, folder):
@@ -30,6 +30,7 @@ def test_a_search_keeps_the_fs_with_any_well_out(tmp_path, optimize):
     # Each of those checks has a mesh of its own, which is good to about 0.5% of the net head.
     assert least_fs_with_each_out(plain, spared.design(optimize=optimize), tmp_path) > 1.44
     assert finding(spared, optimize=optimize) == ["meets", "meets"]
+    assert set(spared.check(optimize=optimize, lose_one=True)["status"]) == {"meets"}
 
 
 def test_the_verdict_judges_any_layout_and_never_eases_the_criterion(tmp_path):

@@ -1,6 +1,7 @@
 """Where the wells are taken to be better than they may be."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -138,8 +139,9 @@ def of_margin(package: Package) -> Iterator[str]:
     if checked.fails:
         return
     spare = 1.0
-    for case in package.project.design_cases:
-        if judged := checked.judged.get(case.name):
+    one_out = package.study.check_one_out if package.whole else None
+    for case, one in product(package.project.design_cases, filter(None, (checked, one_out))):
+        if not one.fails and (judged := one.judged.get(case.name)):
             net_head = np.maximum(judged.landside.toe.section.net_head, 1e-9)
             spare = np.nanmin(-judged.excess / net_head, initial=spare)
     if spare < _MESH_ERROR:
