@@ -12,7 +12,9 @@ from pathlib import Path
 import pandas as pd
 
 import geolevee
-from benchmarks.measuring import Result, best_time, faster
+from benchmarks.measuring import Result, best_time, faster, within
+from geolevee.study.analyses import MENDED, Study
+from geolevee.study.loading import layout_in_file, load_project
 from tests.builders import ROOT, long_levee
 
 RELEASE = "93cc13e"
@@ -33,21 +35,23 @@ def against_release(folder: Path) -> Iterator[Result]:
 
     project = long_levee(folder / "two miles", 2)
     design = "design", project, "--optimize", "--format", "csv"
-    (then, text), (now, _) = (best_time(partial(_command, code, *design), 1) for code in (old, ROOT))
+    (then, theirs), (now, ours) = (best_time(partial(_command, code, *design), 1) for code in (old, ROOT))
     yield faster("`design --optimize`, two miles", now, RELEASE, then, 5)
 
-    theirs = pd.read_csv(io.StringIO(text))[["station", "depth"]]
-    theirs.to_csv(folder / "theirs.csv", index=False)
-    for what, changes in (("the whole landside", {}), ("the toe alone", {"seepage.landward_limit": 1})):
-        levee = geolevee.load(project, changes)
-        ours, checked = levee.design(optimize=True)["depth"].sum(), levee.check(folder / "theirs.csv")
-        assert set(levee.check(optimize=True)["status"]) == {"meets"}
-        fails = (checked["status"] == "fails").mean()
-        yield Result(
-            f"The same: drilling, judged over {what}",
-            f"{ours:,.0f} ft",
-            f"{RELEASE}: {theirs['depth'].sum():,.0f} ft, with {fails:.0%} of its rows failing",
-            f"{ours / theirs['depth'].sum():.2f} times as much",
-            "at most 1, if that passes",
-            bool(fails) or ours <= theirs["depth"].sum(),
-        )
+    # That release judged less, so its layout is first mended to pass today's check.
+    pd.read_csv(io.StringIO(theirs))[["station", "depth"]].to_csv(folder / "theirs.csv", index=False)
+    pd.read_csv(io.StringIO(ours))[["station", "depth"]].to_csv(folder / "ours.csv", index=False)
+    assert not geolevee.load(project).plan_view(folder / "ours.csv").fails
+    loaded = load_project(project, None)
+    given = layout_in_file(loaded, str(folder / "theirs.csv"))
+    mended = Study(loaded, method=MENDED, given=given)
+    assert not mended.check.fails
+    as_laid, drilled = (sum(well.depth for well in wells) for wells in (given.wells, mended.wells))
+    yield within(
+        "The same: drilling",
+        pd.read_csv(folder / "ours.csv")["depth"].sum() / 1000,
+        f"{RELEASE}'s {as_laid:,.0f} ft, mended to pass the same check",
+        drilled / 1000,
+        1,
+        "thousand ft",
+    )

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import geolevee
+from geolevee.crosssection.outline import NoSection
 from tests.builders import BLOCKED, DATA, WELLS, build, csv_text, layered
 from tests.independent import layers as in_three_dimensions
 
@@ -181,3 +182,18 @@ def test_short_wells_get_their_credit_in_a_sand_over_gravel_that_they_do_not_rea
     )
     theirs = in_three_dimensions.least_fs(in_three_dimensions.Trial(layers, 14, 100, 50, (12, 30)))
     assert 0.9 < levee.check(tmp_path / "w.csv")["landward_fs"].min() / theirs < 1.02
+
+
+def test_layers_that_cannot_be_fitted_are_still_cut(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise NoSection("the phreatic surface did not settle")
+
+    monkeypatch.setattr("geolevee.crosssection.layer_heads._Fitter.layer_heads", refuse)
+    layers = [
+        (5, "blanket", 0.05, 115),
+        (3, "aquifer", 20, 120),
+        (30, "aquitard", 0.01, 115),
+        (50, "aquifer", 50, 120),
+    ]
+    levee = layered(tmp_path, layers, tables={"t.csv": "from,to,water_elevation\n0,1000,119\n"})
+    assert len(levee.section()) == 2  # one in each segment, and not only where the plan view governs

@@ -240,3 +240,9 @@ def test_the_far_corner_of_a_patch_is_judged_where_wells_make_heads_rise_landwar
     wells = list(range(700, 1400, 25))
     corner = levee.query(940.1, offset=-339.9, wells=wells)["plan_view_fs"][0]
     assert levee.check(wells).query("place.str.startswith('gap')")["landward_fs"].min() <= corner * 1.001
+
+
+def test_an_area_still_to_be_determined_is_refused_and_not_called_absent(tmp_path, caplog):
+    with pytest.raises(geolevee.InputError, match="an area needs a value"):
+        with_areas(tmp_path, [shapely.box(900, 200, 960, 260)], {"blanket_thickness": ["TBD"]}, SAFE)
+    assert "N/A" not in caplog.text

@@ -24,6 +24,8 @@ def of_sections(package: Package) -> Iterator[str]:
         yield (
             f"At {spans(layered)}, the layers are taken as level and unbroken across the levee. A tight "
             f"layer that has a window, or a seam that ends landward, could be worse."
+            + " With wells among several sands, trials put the FS up to 4% too high."
+            * bool(package.study.wells)
         )
     ends_open = layered & np.isfinite(section.landside_length) & ~section.landside_blocked
     if ends_open.any():
