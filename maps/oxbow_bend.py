@@ -1,4 +1,4 @@
-"""Makes up the line, terrain, polygons and readings of the oxbow-bend example: ``python -m maps.oxbow_bend``."""
+"""Makes up the oxbow-bend example's line, ground and readings: ``python -m maps.oxbow_bend``."""
 
 import geopandas as gpd
 import numpy as np
