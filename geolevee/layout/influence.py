@@ -1,6 +1,8 @@
 """The optimizer's view of a stretch: the excess head at its points, with wells anywhere between the sites."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +69,8 @@ def _watched(stand_in: StandIn, checked: Check, cell: float, window: Window) -> 
     return points[index], measures[index], allowable[index]
 
 
-class _Solved(NamedTuple):
+@dataclass(frozen=True)
+class _Solved:
     """One case with one layout. The wells that move come first, and then those that stay."""
 
     options: Ints  # the one behind each well, and the one ahead
@@ -76,6 +79,7 @@ class _Solved(NamedTuple):
     matrix: Floats  # their drawdowns on one another, with the slope of the pipe losses
     at_points: Floats  # wells by points, for a unit flow
 
+    @cached_property
     def giving_way(self) -> Floats:
         """The flow that each well gains for a unit of head more at each other. A dry one gains none."""
         flowing = np.ix_(self.flows > 0, self.flows > 0)
@@ -83,9 +87,10 @@ class _Solved(NamedTuple):
         inverse[flowing] = np.linalg.inv(self.matrix[flowing])
         return inverse
 
+    @cached_property
     def when_lost(self) -> Floats:
         """Row k is the flow that each well gives up when well k is lost: all its own, and others less."""
-        inverse = self.giving_way()
+        inverse = self.giving_way
         return np.asarray(inverse * (self.flows / np.where(self.flows > 0, inverse.diagonal(), 1))[:, None])
 
 
@@ -119,7 +124,7 @@ class Influence:
         """Head less allowable head at every sample."""
         drawdowns = []
         for solved, one_out in zip(self._solved(layout), self._one_out, strict=True):
-            lost = (solved.when_lost() @ solved.at_points).max(axis=0, initial=0) if one_out else 0
+            lost = (solved.when_lost @ solved.at_points).max(axis=0, initial=0) if one_out else 0
             drawdowns.append(solved.flows @ solved.at_points - lost)
         return np.asarray(self._unrelieved - np.concatenate(drawdowns) - self.allowance)
 
@@ -137,7 +142,7 @@ class Influence:
     def worst_without_each(self, layout: Layout) -> Floats:
         """The greatest excess, to first order, with each of the layout's wells taken away."""
         count = len(layout.measures)
-        rises = np.hstack([one.when_lost()[:count] @ one.at_points for one in self._solved(layout)])
+        rises = np.hstack([one.when_lost[:count] @ one.at_points for one in self._solved(layout)])
         return np.asarray((self.excess(layout) + rises).max(axis=1))
 
     def screen_overuse(self, layout: Layout) -> Floats:
@@ -186,10 +191,10 @@ def _rise_over_cell(response: Response, solved: _Solved, points: Ints, one_out: 
     Its drawdown moves with it, its own flow changes, and the others take up what it leaves.
     """
     (behind, ahead), at_points = solved.options, solved.at_points[:, points]
-    inverse, flows = solved.giving_way(), solved.flows[:, None]
+    inverse, flows = solved.giving_way, solved.flows[:, None]
     felt = inverse @ at_points  # the drawdown at each point, for a unit of head more at each well
     if one_out and len(points):  # each point has the flows that follow the loss that is worst for it
-        when_lost = solved.when_lost()
+        when_lost = solved.when_lost
         lost = (when_lost @ at_points).argmax(axis=0)
         own = np.where(solved.flows > 0, inverse.diagonal(), 1)[lost]
         flows = flows - when_lost[lost].T

@@ -37,9 +37,7 @@ class Search:
     stake: Callable[[Floats], Floats]  # the nearest measures that can be staked
     stake_step: float
     head_step: float  # a difference in head that is worth moving wells for
-    screen_overuse: float = (
-        math.inf
-    )  # the most that its wells may have in sum: none, unless its start had some
+    screen_overuse: float = math.inf  # the most allowed in sum: none, unless the start had some
 
     def burden(self, layout: Layout) -> float:
         sites = self.influence.sites
