@@ -1,7 +1,6 @@
 """Names for the array types used throughout, and a few ways of indexing and choosing between them."""
 
 from collections.abc import Callable
-from functools import reduce
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
@@ -26,9 +25,19 @@ def nearest_index(places: Floats, values: Floats) -> Ints:
 
 
 def highest_of_each(rank: Floats, group: Numeric) -> Ints:
-    """The index of the highest rank in each group, in the order of the groups. NaN ranks lowest."""
-    order = np.lexsort((-np.nan_to_num(rank, nan=-np.inf), group))
-    return np.asarray(order[np.unique(group[order], return_index=True)[1]])
+    """The index of the highest rank in each group, in the order of the groups; of equals, the first.
+
+    NaN ranks lowest.
+
+    >>> highest_of_each(np.array([np.nan, 2.0, 1.0, 2.0]), np.array([7, 3, 7, 3])).tolist()
+    [1, 2]
+    """
+    order = np.argsort(group, kind="stable")
+    rank, group = np.nan_to_num(rank, nan=-np.inf)[order], group[order]
+    firsts = np.flatnonzero(np.append(len(group) > 0, group[1:] != group[:-1]))
+    highest = np.repeat(np.maximum.reduceat(rank, firsts), np.diff(firsts, append=len(group)))
+    winners = np.flatnonzero(rank == highest)
+    return np.asarray(order[winners[np.searchsorted(winners, firsts)]])
 
 
 def ragged_range(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
@@ -45,18 +54,17 @@ def ragged_range(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
 def first_given(*options: Numeric) -> Numeric:
     """The first of these that is not NaN, station by station."""
 
-    def fill(value: Numeric, fallback: Numeric) -> Numeric:
-        missing = np.isnan(value)
-        return pick(missing, fallback, value)
-
-    return reduce(fill, options)
+    value = options[0]
+    for fallback in options[1:]:
+        value = pick(np.isnan(value), fallback, value)
+    return value
 
 
 def pick(condition: Numeric, where_true: Numeric, where_false: Numeric) -> Numeric:
     """``np.where`` that makes no array when the condition is the same everywhere, as it mostly is."""
-    if not np.any(condition):
+    if not (count := np.count_nonzero(condition)):
         return where_false
-    return where_true if np.all(condition) else np.where(condition, where_true, where_false)
+    return where_true if count == np.size(condition) else np.where(condition, where_true, where_false)
 
 
 class Memo:

@@ -2,7 +2,7 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial, reduce
 from typing import Any
 
@@ -32,6 +32,7 @@ from geolevee.conditions.registry import (
     FROM_SECTIONS,
     FROM_TERRAIN,
     LABELS,
+    LOADS_AND_CRITERIA,
     QUANTITIES,
     stored,
     ways_of_giving,
@@ -48,6 +49,10 @@ Key = tuple[str, str | None]  # a condition, and its case or None for every case
 _DEFAULTED = {name for name, condition in CONDITIONS.items() if condition.default is not None}
 _MOST_MEASURES_KEPT, _MOST_LOOK_UPS_KEPT = 5000, 64
 _NO_VALUE = np.float64(np.nan)
+_NO_VALUES: Values = dict.fromkeys(
+    (*QUANTITIES, *FROM_LOGS, *FROM_SECTIONS, *FROM_TERRAIN, *AT_POINTS), _NO_VALUE
+)
+_NO_RANKS: Values = dict.fromkeys(_NO_VALUES, NOT_GIVEN)
 
 
 class Conditions:
@@ -116,20 +121,30 @@ class Conditions:
         from_plan = ((name, None) for name in self.from_plan)
         return (*self.constants, *self._tracks, *self.changes, *self.from_sections, *from_plan)
 
+    def cases_with_own_ground(self) -> set[str | None]:
+        withheld = ((gap.name, gap.case) for gap in self.withheld)
+        keys = (*self.constants, *self._tracks, *self.changes, *withheld)
+        return {case for name, case in keys if name not in LOADS_AND_CRITERIA}
+
     def raised(self, rise: float) -> "Conditions":
         higher = copy.copy(self)
         higher.rise = rise
         return higher
 
+    def changed(self, changes: Mapping[Key, Any]) -> "Conditions":
+        """With these constants or tracks in place of all else."""
+        changed = copy.copy(self)
+        changed.changes, changed._recent = {**self.changes, **changes}, {}
+        changed.__dict__.pop("segments", None)
+        return changed
+
     def overruled(self, rows: Sequence[tuple[str, float, float, float]]) -> "Conditions":
         """With each condition, start, end and value of these ordered rows in place of all else."""
-        changed = copy.copy(self)
-        changed.changes, changed._recent = dict(self.changes), {}
-        changed.__dict__.pop("segments", None)
+        tracks: dict[Key, Track] = {}
         for name in dict.fromkeys(row[0] for row in rows):
             starts, ends, values = np.array([row[1:] for row in rows if row[0] == name]).T
-            changed.changes[name, None] = Track.without_rows(starts, ends, values)
-        return changed
+            tracks[name, None] = Track.without_rows(starts, ends, values)
+        return self.changed(tracks)
 
     @property
     def label_names(self) -> list[str]:
@@ -150,12 +165,7 @@ class Conditions:
         places = [
             None if part is None else np.asarray(part, float).tobytes() for part in (measures, segment_starts)
         ]
-        key = case, self.stationing.end, self.rise, bool(self.from_borings), bool(self.from_sections), *places
-        if (values := self._recent.get(key)) is None:
-            if len(self._recent) > _MOST_LOOK_UPS_KEPT:
-                self._recent.clear()
-            values = self._recent[key] = self._resolve(case, measures, segment_starts)[0]
-        return dict(values)
+        return dict(self._remembered(lambda: self._resolve(case, measures, segment_starts)[0], case, *places))
 
     def without_borings(self, case: str, measures: Floats, segment_starts: Floats | None = None) -> Values:
         """What the tables and constants alone give: a log falls back on these for what it does not state."""
@@ -269,22 +279,42 @@ class Conditions:
         )
         return [(rank, layer) for rank, layer in layers if layer is not None]
 
+    def _spoken_of(self, case: str) -> dict[str, list[tuple[int, Any]]]:
+        """The layers of each quantity that has any, with constants as they are stored."""
+
+        def work() -> Values:
+            given = {key[0] for key in self._keys} | self.from_borings.keys() | _DEFAULTED
+            return {
+                name: [
+                    (rank, layer if isinstance(layer, Track) else np.float64(stored(CONDITIONS[name], layer)))
+                    for rank, layer in self._layers(name, case)
+                ]
+                for name in _NO_VALUES
+                if name in given
+            }
+
+        return self._remembered(work, case)
+
+    def _remembered(self, work: Callable[[], Values], *asked: Any) -> Values:
+        """Copies share what is kept, so the key holds all in which a copy may differ."""
+        key = *asked, self.stationing.end, self.rise, bool(self.from_borings), bool(self.from_sections)
+        if (found := self._recent.get(key)) is None:
+            if len(self._recent) > _MOST_LOOK_UPS_KEPT:
+                self._recent.clear()
+            found = self._recent[key] = work()
+        return found
+
     def _resolve(self, case: str, measures: Floats, segment_starts: Floats | None) -> tuple[Values, Values]:
         """The values, and the rank of the source that gave each."""
         probes, line_end = (
             (measures, self.stationing.end) if segment_starts is None else (segment_starts, None)
         )
         looked_up: dict[tuple[int, int], tuple[Ints, Bools]] = {}  # columns of one table share their pieces
-        values: Values = {}
-        ranks: Values = {}
-        given = {key[0] for key in self._keys} | self.from_borings.keys() | _DEFAULTED
-        for name in (*QUANTITIES, *FROM_LOGS, *FROM_SECTIONS, *FROM_TERRAIN, *AT_POINTS):
-            values[name], ranks[name] = _NO_VALUE, NOT_GIVEN
-            if name not in given:
-                continue
-            for rank, layer in self._layers(name, case):
+        values, ranks, spoken_of = dict(_NO_VALUES), dict(_NO_RANKS), self._spoken_of(case)
+        for name, layers in spoken_of.items():
+            for rank, layer in layers:
                 if not isinstance(layer, Track):
-                    values[name], ranks[name] = np.float64(stored(CONDITIONS[name], layer)), rank
+                    values[name], ranks[name] = layer, rank
                     continue
                 if (key := (id(layer.starts), id(layer.ends))) not in looked_up:
                     looked_up[key] = layer.pieces(probes, line_end)
@@ -298,7 +328,7 @@ class Conditions:
         for gap in (gap for gap in self.withheld if gap.case in (None, case)):
             withhold(values, ranks, gap, probes, line_end)
         set_aside_outranked(values, ranks)
-        if "logged_level" in given:
+        if "logged_level" in spoken_of:
             thin_under_low_ground(values, ranks)
         if self.rise:
             values["water_offset"] = values["water_offset"] + self.rise

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geolevee.arrays import Floats
+from geolevee.arrays import Floats, Numeric
 from geolevee.conditions.registry import ALTERNATIVES, CONDITIONS, stored, ways_of_giving
 from geolevee.conditions.values import Values
 
@@ -87,12 +87,16 @@ def _end_where_told(values: Values, ranks: Values, side: str) -> None:
         ranks[boundary.name] = np.where(overruled, DEFAULT, ranks[boundary.name])
 
 
+def _nowhere(rank: Numeric) -> bool:
+    return isinstance(rank, int) and rank == NOT_GIVEN
+
+
 def _set_aside(
     values: Values, ranks: Values, name: str, rivals: Sequence[str], only_rank: int | None = None
 ) -> None:
     for rival in rivals:
-        if any(isinstance(ranks[one], int) and ranks[one] == NOT_GIVEN for one in (name, rival)):
-            continue  # not given anywhere, as most are not
+        if _nowhere(ranks[name]) or _nowhere(ranks[rival]):  # as most are
+            continue
         beaten = (ranks[name] >= DEFAULT) & (ranks[rival] > ranks[name])
         if only_rank is not None:
             beaten = beaten & (ranks[name] == only_rank)

@@ -90,6 +90,8 @@ def ditch_edges(values: Values) -> tuple[Numeric, Numeric]:
 
 def in_ditch(values: Values, distance: Numeric) -> Numeric:
     near, far = ditch_edges(values)
+    if np.ndim(near) == 0 and np.isnan(near):
+        return np.False_
     return (distance >= near - _ON_EDGE) & (distance <= far + _ON_EDGE)
 
 

@@ -13,7 +13,7 @@ from geolevee.layout.stand_in import Response, StandIn, Window, settled_flows
 from geolevee.planview.check import Check
 from geolevee.planview.ground import Ground
 from geolevee.planview.landside import boring_points, landside_of
-from geolevee.planview.toe import toe_between
+from geolevee.planview.toe import samples_between, toe_of
 from geolevee.project.model import Well
 from geolevee.stationing.curves import Points
 
@@ -38,8 +38,9 @@ def _watched(stand_in: StandIn, checked: Check, cell: float, window: Window) -> 
     of the landside to show its peaks.
     """
     ground, aquifer = stand_in.ground, stand_in.aquifer
-    toe = toe_between(ground, stand_in.measures, aquifer.mesh.nodes, 1, window)
-    landside = landside_of(ground, toe, stand_in.landward.max())
+    samples = samples_between(ground, stand_in.measures, aquifer.mesh.nodes, 1, window)
+    toe = toe_of(ground, *samples, aquifer.remembered)
+    landside = landside_of(ground, toe, stand_in.landward.max(), aquifer.remembered)
     cover, distances = landside.cover, landside.distances
     step = np.floor(
         landside.along / np.maximum(3 * cell, 0.4 * np.nan_to_num(distances).max(axis=1, keepdims=True))

@@ -19,6 +19,7 @@ from geolevee.stationing.curves import Points
 
 _PATCH = 25  # nodes about a well on which the mesh's own error is worked out
 _NEAREST_WELLS = 2
+_SOLVED_AT_ONCE = 16
 
 
 def _true_drawdown(distance: Floats) -> Floats:
@@ -67,6 +68,10 @@ class Aquifer:
             options={"SymmetricMode": True},
         )
 
+    @property
+    def factored(self) -> bool:
+        return "_factors" in vars(self)
+
     def flood(self, ground: Ground) -> Flood:
         outside = self.mesh.outside_level(ground)
         datum = float(outside.mean())
@@ -81,10 +86,8 @@ class Aquifer:
 
     def _on_nodes(self, per_corner: Floats) -> Floats:
         """The sum at each node, over the corners of the triangles that meet there."""
-        values = np.broadcast_to(per_corner.reshape(len(per_corner), -1), self.mesh.triangles.shape)
-        return np.asarray(
-            np.bincount(self.mesh.triangles.ravel(), values.ravel(), len(self.mesh.nodes.points))
-        )
+        values = np.repeat(per_corner, 3) if per_corner.ndim == 1 else per_corner.ravel()
+        return np.asarray(np.bincount(self.mesh.triangles.ravel(), values, len(self.mesh.nodes.points)))
 
     def drawdown(self, taken: Floats) -> Floats:
         """At every node, from flows taken out at the sites; a column of each for each trial, if several."""
@@ -94,12 +97,19 @@ class Aquifer:
         drawdown[self.free] = self._factors.solve(loads[self.free])
         return drawdown
 
+    @cached_property
+    def between_sites(self) -> Floats:
+        """Drawdown at each site (rows) for a unit flow taken out at each (columns)."""
+        each = np.eye(self.site_count)
+        batches = np.array_split(each, 1 + self.site_count // _SOLVED_AT_ONCE, axis=1)
+        return np.hstack([self.drawdown(batch)[: self.site_count] for batch in batches])
+
     def water_balance(self, flood: Flood, heads: Floats, taken: Floats) -> dict[str, float]:
         """Flows in, each summed from the heads apart from the others; they add to nothing if all is well."""
         mesh = self.mesh
         edges = self._matrix @ (heads - flood.datum) - flood.load
         edges[: self.site_count] += taken
-        leaks = 3 * self._leak * (flood.outside_level - heads[mesh.triangles].mean(axis=1))
+        leaks = 3 * self._leak * (flood.outside_level - sum(heads[mesh.triangles.T]) / 3)
         return {
             "river": float(edges[~self.free & mesh.on_river].sum() + leaks[mesh.riverside].sum()),
             "landside": float(edges[~self.free & ~mesh.on_river].sum() + leaks[~mesh.riverside].sum()),

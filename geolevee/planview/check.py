@@ -15,11 +15,11 @@ from geolevee.errors import InputError, listed
 from geolevee.planview.coarseness import MARGIN, CoarseGround
 from geolevee.planview.frame import Frame
 from geolevee.planview.ground import Ground
-from geolevee.planview.judging import Judged, rays_table, worst_places
+from geolevee.planview.judging import Judged, ray_columns, worse_sides, worst_places
 from geolevee.planview.landside import Landside, boring_points, landside_of
 from geolevee.planview.model import Gauge, HeadField, Model
 from geolevee.planview.nodes import TooLarge
-from geolevee.planview.toe import Toe, toe_at
+from geolevee.planview.toe import Toe, samples_at, toe_of
 from geolevee.progress import tracked
 from geolevee.project.model import Case, Project, Well
 from geolevee.seepage import rating
@@ -31,6 +31,7 @@ from geolevee.wells import siting
 
 # In a longer line, wells this many apart are taken out together. That is quicker, and can only raise heads.
 _LOST_TOGETHER = 100
+Columns = dict[str, Any]  # one case's part of a table
 
 
 @dataclass(frozen=True)
@@ -41,13 +42,12 @@ class Check:
     borings: pd.DataFrame  # uplift at each, under these heads
     head_fields: dict[str, HeadField]  # of the cases that could be modelled
     judged: dict[str, Judged]  # of the same cases
-    places: Callable[[pd.DataFrame], pd.DataFrame]  # picks `points` from one case's rows of `toe`
+    places: Callable[[pd.DataFrame], pd.DataFrame]  # picks `points` from the rows of `toe`
 
     @cached_property
     def points(self) -> pd.DataFrame:
         """The worst of each gap, end and segment; or the stations asked for."""
-        by_case = [self.places(rays) for _, rays in self.toe.groupby("case", sort=False)]
-        return pd.concat(by_case, ignore_index=True).drop(columns="segment")
+        return self.places(self.toe).drop(columns="segment").reset_index(drop=True)
 
     @property
     def failing(self) -> pd.DataFrame:
@@ -85,6 +85,8 @@ def check(
     _refuse_unusable(project, frame, wells)
     rays, flows, balances, borings, head_fields, judged = [], [], [], [], {}, {}
     shared, lose_one = shared or Memo(), lose_one or project.one_well_out
+    cases_an_aquifer = len(cases) // len(project.one_for_each_ground(cases) or [None])
+    solves = cases_an_aquifer * (min(len(wells), _LOST_TOGETHER) + 1 if lose_one else 1)
     for case in tracked("Plan-view check", cases):
         ground = Ground(project, case.name, frame)
         if not ground.known.any():
@@ -92,7 +94,7 @@ def check(
             borings += [boring_uplift(project, case)] if project.borings else []
             continue
         while True:
-            model = Model(ground, wells, fineness, shared)
+            model = Model(ground, wells, fineness, shared, solves)
             borings_at = boring_points(ground)
             landside, gauge = _solved_and_gauged(model, at, borings_at)
             heads, at_borings, lost = _heads(model, gauge, landside, borings_at, lose_one)
@@ -101,12 +103,14 @@ def check(
                 break
         more = {"lost_well": lost} if lose_one else {}
         more |= _nearest_well(project, model, landside.toe) if wells else {}
-        rays.append(rays_table(project, case, judged[case.name]).assign(**more))
+        rays.append(ray_columns(project, case, judged[case.name], shared) | more)
         borings += [boring_uplift(project, case, at_borings)] if project.borings else []
-        flows.append(_flows(project, case, model))
+        flows.append(_flows(project, case, model, shared))
         balances.append(_balance(project, case, model))
         del model  # before the next one is built
-    places = partial(worst_places, project, wells=wells) if at is None else pd.DataFrame.copy
+    places = partial(worst_places, project, wells=wells)
+    if at is not None:
+        places = partial(worse_sides, asked=samples_at(project, frame, at)[2])
     return _gathered(places, rays, flows, balances, borings, head_fields, judged)
 
 
@@ -131,26 +135,32 @@ def check_if_possible(project: Project, wells: Sequence[Well], cases: Sequence[C
     except TooLarge as error:
         project.findings.warn(f"nothing is proved in plan view: {error}")
     frame = Frame(project)
-    rays = [
-        _unmodelled(Ground(project, case.name, frame), case, None).assign(
-            status=rating.NO_DATA, reason="the plan-view model is too large"
-        )
-        for case in cases
-    ]
+    rays = [_unmodelled(Ground(project, case.name, frame), case, None) for case in cases]
+    for columns in rays:
+        columns["status"][:], columns["reason"][:] = rating.NO_DATA, "the plan-view model is too large"
     borings = [boring_uplift(project, case) for case in cases if project.borings]
     return _gathered(partial(worst_places, project, wells=[]), rays, [], [], borings, {}, {})
 
 
-def _unmodelled(ground: Ground, case: Case, at: Floats | None) -> pd.DataFrame:
-    toe = toe_at(ground, ground.project.conditions.segments.starts if at is None else at)
+def _unmodelled(ground: Ground, case: Case, at: Floats | None) -> Columns:
+    starts = ground.project.conditions.segments.starts
+    each_segment = ground.frame.sweeps(starts), np.arange(len(starts))
+    toe = toe_of(ground, *(each_segment if at is None else samples_at(ground.project, ground.frame, at)[:2]))
     landside = landside_of(ground, replace(toe, modelled=np.zeros(len(toe.measures), dtype=bool)), None)
-    return rays_table(ground.project, case, Judged.under(landside, landside.spread(np.zeros(0))))
+    return ray_columns(ground.project, case, Judged.under(landside, landside.spread(np.zeros(0))), Memo())
+
+
+def _stacked(parts: Sequence[Columns]) -> pd.DataFrame:
+    """One table, made once, as that is slow. A column that a part lacks is empty there."""
+    names = dict.fromkeys(name for part in parts for name in part)
+    filled = [dict.fromkeys(names, np.full(len(part["case"]), np.nan)) | dict(part) for part in parts]
+    return pd.DataFrame({name: np.concatenate([part[name] for part in filled]) for name in names})
 
 
 def _gathered(
     places: Callable[[pd.DataFrame], pd.DataFrame],
-    rays: list[pd.DataFrame],
-    flows: list[pd.DataFrame],
+    rays: Sequence[Columns],
+    flows: Sequence[Columns],
     balances: list[dict[str, Any]],
     borings: list[pd.DataFrame],
     head_fields: dict[str, HeadField],
@@ -159,8 +169,8 @@ def _gathered(
     no_flows = pd.DataFrame(columns=["case", "well", "station", "flow", "design_case", "measure"])
     no_borings = pd.DataFrame(columns=["boring", "case", "status", "in_verdict", "design_case"])
     return Check(
-        pd.concat(rays, ignore_index=True),
-        pd.concat(flows, ignore_index=True) if flows else no_flows,
+        _stacked(rays),
+        _stacked(flows) if flows else no_flows,
         pd.DataFrame(balances),
         pd.concat(borings, ignore_index=True) if borings else no_borings,
         head_fields,
@@ -216,12 +226,13 @@ def _refuse_unusable(project: Project, frame: Frame, wells: Sequence[Well]) -> N
 
 
 def _solved_and_gauged(model: Model, at: Floats | None, borings: Points) -> tuple[Landside, Gauge]:
-    """Finding the points in the mesh takes as long as solving it, so the two go on side by side."""
+    """Finding the points in the mesh takes as long as factoring it, so the two go on side by side."""
     with ThreadPoolExecutor(1) as beside:
-        solving = beside.submit(lambda: model.state)
-        landside = model.landside(None if at is None else toe_at(model.ground, at))
+        solving = None if model.aquifer.factored else beside.submit(lambda: model.state)
+        landside = model.landside(at)
         gauge = model.gauge(np.append(landside.points[landside.read], borings[np.isfinite(borings)]))
-        solving.result()
+        if solving:
+            solving.result()
     return landside, gauge
 
 
@@ -256,7 +267,7 @@ def _nearest_well(project: Project, model: Model, toe: Toe) -> dict[str, Any]:
     }
 
 
-def _flows(project: Project, case: Case, model: Model) -> pd.DataFrame:
+def _flows(project: Project, case: Case, model: Model, shared: Memo) -> Columns:
     wells, measures = model.wells, siting.column(model.wells, "measure")
     if model.field and case.design:
         idle = [
@@ -269,16 +280,14 @@ def _flows(project: Project, case: Case, model: Model) -> pd.DataFrame:
                 f"{case.name}: no flow from {listed(idle)}: no screen in the sand under the blanket, or no "
                 "aquifer or data there."
             )
-    return pd.DataFrame(
-        {
-            "case": case.name,
-            "well": np.array([well.name for well in wells], dtype=object),
-            "station": project.stationing.labels(measures),
-            "flow": model.state.flows * project.units.flow_per_volume_a_day,
-            "design_case": case.design,
-            "measure": measures,
-        }
-    )
+    return {
+        "case": np.full(len(wells), case.name, dtype=object),
+        "well": np.array([well.name for well in wells], dtype=object),
+        "station": shared(partial(project.stationing.labels, measures), "wells' stations", measures),
+        "flow": model.state.flows * project.units.flow_per_volume_a_day,
+        "design_case": np.full(len(wells), case.design),
+        "measure": measures,
+    }
 
 
 def _balance(project: Project, case: Case, model: Model) -> dict[str, Any]:

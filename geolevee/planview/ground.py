@@ -43,6 +43,9 @@ class Strata(NamedTuple):
         return np.array([self.river_edge, self.river_toe, np.zeros_like(self.toe), self.toe, self.land_edge])
 
 
+_LEVELS = slice(Strata._fields.index("river_level"), Strata._fields.index("land_level") + 1)
+
+
 class Ground:
     def __init__(self, project: Project, case: str, frame: Frame) -> None:
         self.project, self.case, self.frame = project, case, frame
@@ -104,6 +107,13 @@ class Ground:
 
     def at(self, measures: Floats, back: bool = False) -> Strata:
         """Where the ground changes in a step: the ground ahead, or with ``back`` behind."""
+        return Strata(*self._along(slice(None), measures, back))
+
+    def levels_at(self, measures: Floats, back: bool = False) -> Floats:
+        """The river's and the land's, without the cost of the rest."""
+        return self._along(_LEVELS, measures, back)
+
+    def _along(self, quantities: slice, measures: Floats, back: bool) -> Floats:
         line = self.project.stationing
         if line.closed:
             measures = np.where(
@@ -112,12 +122,13 @@ class Ground:
         measures = np.clip(measures, line.start, line.end)
         piece = np.searchsorted(self.starts[1:], measures, side="left" if back else "right")
         share = (measures - self.starts[piece]) / (self.ends - self.starts)[piece]
-        return Strata(*(self._first[:, piece] + self._change[:, piece] * share))
+        first, change = self._first[quantities].take(piece, axis=1), self._change[quantities]
+        return np.asarray(first + change.take(piece, axis=1) * share if change.any() else first)
 
     @property
     def shape(self) -> bytes:
         """Equal for grounds that need the same mesh."""
-        rows = [row for row, name in enumerate(Strata._fields) if not name.endswith("level")]
+        rows = np.delete(np.arange(len(Strata._fields)), _LEVELS)
         fine = np.array(np.nan) if self.fine_near is None else self.fine_near
         parts = [self._first[rows], self._change[rows], self.steps(), fine]
         if not (plan := self.project.plan):

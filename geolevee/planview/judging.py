@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Ints, Numeric, highest_of_each
+from geolevee.arrays import Bools, Floats, Ints, Memo, Numeric, Texts, highest_of_each
 from geolevee.ground.cover import surface_level
+from geolevee.physics.uplift import safety_factor
 from geolevee.planview.landside import Landside
 from geolevee.project.model import Case, Project, Well
 from geolevee.seepage import rating
@@ -51,6 +53,15 @@ class Judged:
             np.where(judged, above_ground - cover.allowable_head, np.nan),
         )
 
+    @property
+    def failing(self) -> Bools:
+        return self.utilization > rating.ROUNDING
+
+    @property
+    def worst_utilization(self) -> Floats:
+        """Of each ray."""
+        return np.asarray(np.fmax.reduce(self.utilization, axis=0))
+
     def heads_along(self, rays: Ints, distances: Floats) -> Floats:
         """At a distance from the toe on each of some rays; NaN past its end."""
         found = np.full(len(rays), np.nan)
@@ -72,27 +83,20 @@ def _terrain_wanting(judged: Judged) -> Numeric:
     return (missing & matters & (judged.heads - section.ground > SOME_HEAD * section.net_head)).any(axis=0)
 
 
-def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
-    """For each ray: the figures at the toe, those of its least FS, and its status."""
+def _statuses(judged: Judged) -> tuple[Texts, Texts, Bools]:
+    """Each ray's status, its reason, and whether it was judged to meet or to fail."""
     landside, toe, section = judged.landside, judged.landside.toe, judged.landside.toe.section
-    count, cover, rays = len(toe.measures), landside.cover, np.arange(len(toe.measures))
-    gradients = np.where(
-        np.isnan(judged.utilization), np.nan, cover.gradient_under(judged.heads - section.ground)
-    )
-    failing = judged.utilization > rating.ROUNDING
-    # Where the criterion eases, a steeper point that passes must not hide one that fails.
-    rank = np.where(np.isinf(judged.utilization), np.inf, gradients)
-    worst = np.where(np.isnan(rank) | (failing.any(axis=0) & ~failing), -np.inf, rank).argmax(axis=0)
-    utilization = np.fmax.reduce(judged.utilization, axis=0)
-
-    here = landside.here.values
+    project, count, here = section.project, len(toe.measures), landside.here.values
+    failing, utilization = judged.failing, judged.worst_utilization
     local = (surface_level(project, here) < -project.units.feet(_LOW_GROUND)) | (here["in_area"] == 1)
-    alone = rating.results(section, count)
-    outcomes: list[tuple[Any, Any, Any]] = [
+    missing, why_missing = rating.missing_data(section, count)
+    area_lacks = (np.isnan(judged.utilization) & ~np.isnan(judged.heads) & landside.judged).any(axis=0)
+    off_aquifer = np.isnan(utilization) & ~landside.judged[0] if landside.judged.ndim > 1 else False
+    outcomes: list[tuple[Any, str, Any]] = [  # the first that holds decides
         (section.aquifer_thickness == 0, rating.NO_AQUIFER, "no aquifer here"),
-        (~toe.judged & (alone["status"] == rating.NO_DATA), rating.NO_DATA, alone["reason"]),
+        (~toe.judged & missing, rating.NO_DATA, why_missing),
         (~toe.judged, rating.NO_DATA, "missing aquifer_kh, or other data in this stretch"),
-        ((alone["status"] == rating.NO_DATA) & ~section.doubted, rating.NO_DATA, alone["reason"]),
+        (missing & ~section.doubted, rating.NO_DATA, why_missing),
         ((np.isinf(judged.utilization) & local).any(axis=0), rating.FAILS, rating.PIT_THROUGH),
         (np.isinf(utilization), rating.FAILS, rating.CUT_THROUGH),
         ((failing & local).any(axis=0), rating.FAILS, rating.FAILS_LOCALLY),
@@ -100,56 +104,66 @@ def rays_table(project: Project, case: Case, judged: Judged) -> pd.DataFrame:
         (failing.any(axis=0), rating.FAILS, "the head landward of the toe is above the allowable one"),
         (section.doubted, rating.NO_DATA, rating.log_doubts(section, count)),
         (_terrain_wanting(judged), rating.NO_DATA, NO_TERRAIN),
-        (
-            np.isnan(utilization) & ~landside.judged[0] if landside.judged.ndim > 1 else False,
-            rating.NO_AQUIFER,
-            "no aquifer here",
-        ),
-        (
-            (np.isnan(judged.utilization) & ~np.isnan(judged.heads) & landside.judged).any(axis=0),
-            rating.NO_DATA,
-            _AREA_LACKS,
-        ),
+        (off_aquifer, rating.NO_AQUIFER, "no aquifer here"),
+        (area_lacks, rating.NO_DATA, _AREA_LACKS),
         (utilization <= rating.ROUNDING, rating.MEETS, "within the criterion"),
+        (True, rating.NO_DATA, rating.NO_DATA),
     ]
-    where = [np.broadcast_to(holds, count) for holds, _, _ in outcomes]
-    status, reason = (
-        np.select(where, [np.asarray(outcome[k], dtype=object) for outcome in outcomes], rating.NO_DATA)
-        for k in (1, 2)
+    statuses, reasons = np.empty((2, count), dtype=object)
+    decided, left = np.zeros(count, dtype=bool), np.ones(count, dtype=bool)
+    for holds, status, reason in outcomes:
+        if (rays := left & holds).any():
+            statuses[rays], reasons[rays] = status, reason if isinstance(reason, str) else reason[rays]
+            decided[rays], left[rays] = status in (rating.MEETS, rating.FAILS), False
+    return statuses, reasons, decided
+
+
+def ray_columns(project: Project, case: Case, judged: Judged, shared: Memo) -> dict[str, Any]:
+    """For each ray: the figures at the toe, those of its least FS, and its status."""
+    landside, toe, section = judged.landside, judged.landside.toe, judged.landside.toe.section
+    count, line, rays = len(toe.measures), project.stationing, np.arange(len(toe.measures))
+    above_ground = judged.heads - section.ground
+    cover = (whole_cover := landside.cover).governing(above_ground)
+    gradients = np.where(np.isnan(judged.utilization), np.nan, cover.gradient_under(above_ground))
+    # Where the criterion eases, a steeper point that passes must not hide one that fails.
+    rank = np.where(np.isinf(judged.utilization), np.inf, gradients)
+    hidden = judged.failing.any(axis=0) & ~judged.failing
+    worst = np.where(np.isnan(rank) | hidden, -np.inf, rank).argmax(axis=0)
+
+    def at_toe_and_worst(values: Numeric) -> Floats:
+        return np.asarray(np.broadcast_to(values, judged.heads.shape)[[0 * worst, worst], rays])
+
+    status, reason, decided = _statuses(judged)
+    if whole_cover.others:
+        under = rating.governing_layers(section, at_toe_and_worst(cover.layer)[1], count)
+        reason = np.where(decided, reason + under, reason)
+    meaningful = decided & np.isfinite(at_toe_and_worst(judged.utilization))
+    gradient = np.where(meaningful, at_toe_and_worst(gradients), np.nan)
+    fs = np.where(
+        np.isnan(gradient), np.nan, safety_factor(at_toe_and_worst(cover.critical_gradient), gradient)
     )
-    decided = np.isin(status, (rating.MEETS, rating.FAILS))
-    if cover.others:
-        layers = np.broadcast_to(cover.governing(judged.heads - section.ground).layer, judged.heads.shape)
-        under = rating.governing_layers(section, layers[worst, rays], count)
-        reason = np.where(decided, reason.astype(str).astype(object) + under, reason)
-    gradients = np.where(decided & np.isfinite(judged.utilization), gradients, np.nan)
-    fs = np.where(np.isnan(gradients), np.nan, cover.fs_under(judged.heads - section.ground))
-    stations = project.stationing.labels(toe.measures)
-    landward_stations = (
-        project.stationing.labels(landside.measures[worst, rays]) if project.plan else stations
-    )
+    stations = shared(partial(line.labels, toe.measures), "stations", toe.measures)
+    landward_stations = line.labels(landside.measures[worst, rays]) if project.plan else stations
     offsets = (toe.strata.toe + landside.distances[worst, rays]) * project.landside_sign
-    return pd.DataFrame(
-        {
-            "case": case.name,
-            "station": stations,
-            "head_elevation": judged.heads[0],
-            "allowable_head_elevation": judged.heads[0] - judged.excess[0],
-            "gradient": gradients[0],
-            "fs": fs[0],
-            "status": status,
-            "reason": reason,
-            "landward_station": np.where(decided, landward_stations, np.array(None)),
-            "landward_offset": np.where(decided, offsets, np.nan),
-            "landward_head_elevation": judged.heads[worst, rays],
-            "landward_gradient": gradients[worst, rays],
-            "landward_fs": fs[worst, rays],
-            "utilization": np.where(decided, utilization, np.nan),
-            "design_case": case.design,
-            "measure": toe.measures,
-            "segment": toe.segment,
-        }
-    )
+    return {
+        "case": np.full(count, case.name, dtype=object),
+        "station": stations,
+        "head_elevation": judged.heads[0],
+        "allowable_head_elevation": judged.heads[0] - judged.excess[0],
+        "gradient": gradient[0],
+        "fs": fs[0],
+        "status": status,
+        "reason": reason,
+        "landward_station": np.where(decided, landward_stations, np.array(None)),
+        "landward_offset": np.where(decided, offsets, np.nan),
+        "landward_head_elevation": judged.heads[worst, rays],
+        "landward_gradient": gradient[1],
+        "landward_fs": fs[1],
+        "utilization": np.where(decided, judged.worst_utilization, np.nan),
+        "design_case": np.full(count, case.design),
+        "measure": toe.measures,
+        "segment": toe.segment,
+    }
 
 
 def worst_by(rays: pd.DataFrame, group: Ints) -> pd.DataFrame:
@@ -180,15 +194,23 @@ def _weakness(rays: pd.DataFrame) -> Floats:
         )
 
 
+def worse_sides(rays: pd.DataFrame, asked: Ints) -> pd.DataFrame:
+    """A row for each station asked for, in each case. ``asked`` says which one each of a case's rays is."""
+    case = pd.factorize(rays["case"])[0]
+    return worst_by(rays, case * len(asked) + np.resize(asked, len(rays)))
+
+
 def worst_places(project: Project, rays: pd.DataFrame, wells: Sequence[Well]) -> pd.DataFrame:
-    """A row for each segment, each gap between wells, and each end of a line of them."""
-    line, segments = project.stationing, project.conditions.segments
-    table = worst_by(rays, rays["segment"].to_numpy())
-    index = table["segment"].to_numpy()
-    spans = zip(
-        line.labels(segments.starts[index]), line.labels(segments.ends[index], back=True), strict=True
-    )
-    tables = [table.assign(place=[f"segment {start} to {end}" for start, end in spans])]
+    """In each case, a row for each segment, each gap between wells, and each end of a line of them."""
+    line, segments, case = project.stationing, project.conditions.segments, pd.factorize(rays["case"])[0]
+
+    def worst_in(names: Sequence[str], place: Ints) -> pd.DataFrame:
+        group = case * len(names) + place
+        its_case, its_place = np.divmod(np.unique(group), len(names))
+        return worst_by(rays, group).assign(place=np.array(names, dtype=object)[its_place], order=its_case)
+
+    spans = zip(line.labels(segments.starts), line.labels(segments.ends, back=True), strict=True)
+    tables = [worst_in([f"segment {start} to {end}" for start, end in spans], rays["segment"].to_numpy())]
     if wells:
         edges, names = [], [f"end before {wells[0].name}"]
         for well, following in zip(wells, [*wells[1:], None], strict=True):
@@ -200,6 +222,5 @@ def worst_places(project: Project, rays: pd.DataFrame, wells: Sequence[Well]) ->
             if following:
                 edges.append((well.measure + following.measure) / 2)
                 names.append(f"end before {following.name}")
-        stretch = np.searchsorted(edges, rays["measure"].to_numpy(), side="right")
-        tables.append(worst_by(rays, stretch).assign(place=np.array(names, dtype=object)[np.unique(stretch)]))
-    return pd.concat(tables).sort_values("measure", kind="stable")
+        tables.append(worst_in(names, np.searchsorted(edges, rays["measure"].to_numpy(), side="right")))
+    return pd.concat(tables).sort_values(["order", "measure"], kind="stable").drop(columns="order")

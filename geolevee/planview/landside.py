@@ -5,11 +5,12 @@ With terrain or areas, the last rows are spots that lie beside their rays.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from geolevee.arrays import Bools, Floats, Numeric
+from geolevee.arrays import Bools, Floats, Memo, Numeric
 from geolevee.ground.cover import Cover, ditch_edges
 from geolevee.ground.in_plan import lows_at, values_at
 from geolevee.planview.ground import Ground
@@ -79,11 +80,36 @@ class Landside:
         return heads
 
 
-def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
+class _Rays(NamedTuple):
+    """Where the points lie. It holds no level, so cases on one aquifer can share it."""
+
+    distances: Floats
+    points: Points
+    read: Bools
+    along: Floats
+    rows: Floats  # the distances that rays have in common
+
+
+def landside_of(ground: Ground, toe: Toe, well_line: float | None, shared: Memo | None = None) -> Landside:
     """``well_line`` is how far from the centerline the furthest well stands.
 
-    None reads every point, and looks at no spot between the rays.
+    None reads every point, and looks at no spot between the rays. ``shared`` is for cases on one aquifer.
     """
+    section = toe.section
+    exits = (*ditch_edges(section.values), section.berm_width, _aquifer_end(section))
+    made_from = toe.sweeps, toe.segment, toe.modelled, well_line, *map(np.asarray, exits)
+    work = partial(_rays, ground, toe, well_line)
+    rays = (shared or Memo())(work, "rays", *made_from, ground.project.seepage.landward_limit)
+    landside = Landside(toe, rays.distances, rays.points, rays.read, rays.along, section, rays.distances[:0])
+    if not ground.project.plan:
+        return landside
+    # Past the model, a point is not where its head is read.
+    places = ground.frame.points(toe.sweeps, toe.strata.toe + np.nan_to_num(rays.distances))
+    places[0] = toe.points
+    return _in_plan(ground, landside, places, rays.rows if well_line is not None else None)
+
+
+def _rays(ground: Ground, toe: Toe, well_line: float | None) -> _Rays:
     project, frame, strata = ground.project, ground.frame, toe.strata
     limit = np.inf if project.seepage.landward_limit is None else project.seepage.landward_limit
     modelled_width = INSIDE_EDGE * (strata.land_edge - strata.toe)
@@ -117,13 +143,7 @@ def landside_of(ground: Ground, toe: Toe, well_line: float | None) -> Landside:
         regular = np.vstack([whole_steps, np.zeros(ditch.shape, bool), np.zeros(berm.shape, bool)]) & present
         apart = _READ_APART * np.maximum(landward - np.maximum(strata.toe, well_line), 0)
         read = present & ~_between_others(toe, regular, along, apart)
-    landside = Landside(toe, distances, points, read, along, toe.section, distances[:0])
-    if not project.plan:
-        return landside
-    # Past the model, a point is not where its head is read.
-    places = centers + normals * (strata.toe + np.nan_to_num(distances))
-    places[0] = toe.points
-    return _in_plan(ground, landside, places, rows[:, 0] if well_line is not None else None)
+    return _Rays(distances, points, read, along, rows[:, 0])
 
 
 def _in_plan(ground: Ground, landside: Landside, places: Points, rows: Floats | None) -> Landside:
@@ -158,6 +178,10 @@ def _berm_rows(toe: Toe, widths: Floats) -> Floats:
     return np.where(width > 0, np.minimum(width, widths), np.nan)[None]
 
 
+def _aquifer_end(section: Section) -> Floats:
+    return np.where(section.landside_blocked, section.landside_length, np.inf)
+
+
 def _ditch_rows(ground: Ground, toe: Toe, own_width: Floats, limit: float) -> Floats:
     """Each edge of the ditch from both sides, and its middle.
 
@@ -169,8 +193,7 @@ def _ditch_rows(ground: Ground, toe: Toe, own_width: Floats, limit: float) -> Fl
     if np.isnan(near).all():
         return np.zeros((0, count))
     rows = np.array([near - off_edge, near, (near + far) / 2, far, far + off_edge])
-    aquifer_end = np.where(section.landside_blocked, section.landside_length, np.inf)
-    kept = (rows > 0) & (rows <= np.fmin(aquifer_end, limit))
+    kept = (rows > 0) & (rows <= np.fmin(_aquifer_end(section), limit))
     row, ray = np.nonzero(kept & (rows > own_width))
     place = ground.frame.locate(ground.frame.points(toe.sweeps[ray], toe.strata.toe[ray] + rows[row, ray]))
     there = ground.at(place.measure)

@@ -54,8 +54,7 @@ class Mesh:
         """For each node; NaN where it is free. A node on a step takes the mean of the levels beside it."""
         edges, size = self.open_edges, len(self.nodes.points)
         behind, ahead = (
-            np.where(edges.river, strata.river_level, strata.land_level)
-            for strata in (ground.at(edges.measures, back) for back in (True, False))
+            np.where(edges.river, *ground.levels_at(edges.measures, back)) for back in (True, False)
         )
         total = np.bincount(edges.nodes, np.where(edges.back, behind, ahead), size)
         count = np.bincount(edges.nodes, minlength=size)
@@ -63,8 +62,8 @@ class Mesh:
 
     def outside_level(self, ground: Ground) -> Floats:
         """Over the blanket of each triangle."""
-        strata = ground.at(self.measures)
-        return np.where(self.riverside, strata.river_level, strata.land_level + self.level)
+        river, land = ground.levels_at(self.measures)
+        return np.asarray(np.where(self.riverside, river, land + self.level))
 
     @cached_property
     def sides(self) -> Points:

@@ -1,7 +1,7 @@
 """One case with one set of wells, solved."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from geolevee.planview.aquifer import Flood, aquifer_for
 from geolevee.planview.ground import Ground
 from geolevee.planview.landside import Landside, landside_of
 from geolevee.planview.nodes import Sites
-from geolevee.planview.toe import Toe, toe_between
+from geolevee.planview.toe import samples_at, samples_between, toe_of
 from geolevee.planview.well_field import WellField
 from geolevee.progress import checkpoint
 from geolevee.project.model import Well
@@ -23,10 +23,10 @@ class Gauge(NamedTuple):
     """Heads under the blanket at fixed points, as matrices on the node heads and the well flows."""
 
     from_nodes: Any
-    from_flows: Any
+    from_flows: list[Any]
 
     def read(self, state: "State") -> Floats:
-        return np.asarray(self.from_nodes @ state.heads - self.from_flows @ state.flows)
+        return np.asarray(self.from_nodes @ state.heads - sum(one @ state.flows for one in self.from_flows))
 
 
 class State(NamedTuple):
@@ -45,9 +45,12 @@ class HeadField(NamedTuple):
 
 
 class Model:
-    def __init__(self, ground: Ground, wells: Sequence[Well], fineness: float, shared: Memo) -> None:
+    def __init__(
+        self, ground: Ground, wells: Sequence[Well], fineness: float, shared: Memo, solves: int = 1
+    ) -> None:
+        """``solves`` is how many sets of well flows will be asked of its aquifer, in all cases."""
         project = ground.project
-        self.ground, self.wells = ground, wells
+        self.ground, self.wells, self._solves = ground, wells, solves
         self.radius = project.require_wells().radius if wells else 0.0
         measures, landward = ground.frame.as_set_out(
             siting.column(wells, "measure"), siting.landward_of(project, wells)
@@ -69,22 +72,24 @@ class Model:
         heads = self.flood.heads
         if self.field is None:
             return State(heads, np.zeros(0))
-        flows = self.field.flows(heads, self.field.between_wells(), usable, guess)
+        flows = self.field.flows(heads, usable, guess, self._solves)
         return State(heads - self.aquifer.drawdown(flows * self.field.share), flows)
 
     def gauge(self, points: Points) -> Gauge:
         checkpoint()
         from_nodes, near_wells = self.aquifer.reading(points, self.radius)
-        return Gauge(from_nodes, near_wells + self.field.under_blanket(points) if self.field else near_wells)
+        return Gauge(from_nodes, [near_wells, self.field.under_blanket(points)] if self.field else [])
 
-    def landside(self, toe: Toe | None = None) -> Landside:
-        """The whole of it, or the rays from some points of the toe."""
-        if toe:
-            return landside_of(self.ground, toe, None)
-        toe = toe_between(self.ground, siting.column(self.wells, "measure"), self.aquifer.mesh.nodes)
-        return landside_of(
-            self.ground, toe, self.aquifer.mesh.nodes.landward[: len(self.wells)].max(initial=0)
-        )
+    def landside(self, at: Floats | None = None) -> Landside:
+        """The whole of it, or the rays from some measures."""
+        ground, nodes, shared = self.ground, self.aquifer.mesh.nodes, self.aquifer.remembered
+        if at is not None:
+            sweeps, segment, _ = samples_at(ground.project, ground.frame, at)
+            return landside_of(ground, toe_of(ground, sweeps, segment, shared), None, shared)
+        wells, edges = siting.column(self.wells, "measure"), ground.project.conditions.segments.starts
+        samples = shared(partial(samples_between, ground, wells, nodes), "samples", wells, edges)
+        well_line = nodes.landward[: len(self.wells)].max(initial=0)
+        return landside_of(ground, toe_of(ground, *samples, shared), well_line, shared)
 
     def head_field(self) -> HeadField:
         mesh = self.aquifer.mesh

@@ -9,14 +9,14 @@ _NO_LIMIT = 1e3  # a gradient
 
 def with_one_out(project: Project) -> Project:
     """Its only criterion is `one_out_fs`, and each check of it loses every well in turn."""
-    fs, conditions = project.require_wells().one_out_fs, project.conditions.overruled([])
+    fs = project.require_wells().one_out_fs
     criterion = {
         "required_fs": fs,
         "far_required_fs": fs,
         "max_gradient": _NO_LIMIT,
         "far_max_gradient": _NO_LIMIT,
     }
-    conditions.changes |= {
-        (name, case.name): value for name, value in criterion.items() for case in project.cases
-    }
+    conditions = project.conditions.changed(
+        {(name, case.name): value for name, value in criterion.items() for case in project.cases}
+    )
     return replace(project, conditions=conditions, one_well_out=True)

@@ -1,13 +1,15 @@
 """Points along the landside toe, and what is allowed at each."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from geolevee.arrays import Bools, Floats, Ints, ragged_range
-from geolevee.planview.frame import OWN_SHARE
+from geolevee.arrays import Bools, Floats, Ints, Memo, ragged_range
+from geolevee.planview.frame import OWN_SHARE, Frame
 from geolevee.planview.ground import Ground, Strata
 from geolevee.planview.nodes import Nodes
+from geolevee.project.model import Project
 from geolevee.seepage.section import Section
 from geolevee.stationing.curves import Points
 
@@ -34,14 +36,16 @@ class Toe:
         )
 
 
-def toe_between(
+def samples_between(
     ground: Ground,
     wells: Floats,
     nodes: Nodes,
     per_gap: int = _SAMPLES_IN_GAP,
     window: tuple[float, float] | None = None,
-) -> Toe:
-    """Evenly between wells and segment edges; and at the toe's nodes, which crowd where heads vary."""
+) -> tuple[Floats, Ints]:
+    """Sweeps and their segments: evenly between wells and segment edges; and at the toe's nodes, which
+    crowd where heads vary.
+    """
     frame, segments = ground.frame, ground.project.conditions.segments
     extra = nodes.sweeps[np.abs(nodes.landward - ground.at(frame.measures(nodes.sweeps)).toe) < 1e-4]
     edges = frame.sweeps(np.append(segments.starts, segments.ends[-1]))
@@ -56,36 +60,52 @@ def toe_between(
     if window:
         measures = frame.measures(sweeps[order])
         order = order[(measures >= window[0]) & (measures <= window[1])]
-    return _toe(ground, sweeps[order], segment[order])
+    return sweeps[order], segment[order]
 
 
-def toe_at(ground: Ground, measures: Floats) -> Toe:
-    segment = np.searchsorted(ground.project.conditions.segments.starts[1:], measures, side="right")
-    return _toe(ground, ground.frame.sweeps(measures), segment)
+def samples_at(project: Project, frame: Frame, measures: Floats) -> tuple[Floats, Ints, Ints]:
+    """Sweeps, their segments, and which measure each stands for.
+
+    A station that prints as a segment's edge has one in the ground on each side.
+    """
+    line, segments = project.stationing, project.conditions.segments
+    rounding = 0.5 * 10.0**-project.units.station_decimals
+    sides = measures[:, None] + np.array([rounding, -rounding])
+    if line.closed:
+        sides = line.start + (sides - line.start) % (line.end - line.start)
+    ahead, behind = np.searchsorted(segments.starts[1:], sides, side="right").T
+    on_edge = np.flatnonzero(ahead != behind)
+    asked, segment = np.append(np.arange(len(measures)), on_edge), np.append(ahead, behind[on_edge])
+    places = np.append(measures, segments.ends[behind[on_edge]])
+    places[on_edge] = segments.starts[ahead[on_edge]]
+    order = np.argsort(asked, kind="stable")
+    return frame.sweeps(places[order]), segment[order], asked[order]
 
 
-def _toe(ground: Ground, sweeps: Floats, segment: Ints) -> Toe:
+def toe_of(ground: Ground, sweeps: Floats, segment: Ints, shared: Memo | None = None) -> Toe:
+    """``shared`` is for cases on one frame."""
     frame, segments = ground.frame, ground.project.conditions.segments
     measures = np.clip(frame.measures(sweeps), segments.starts[segment], segments.ends[segment])
     section = Section.at(ground.project, ground.case, measures, segments.starts[segment])
     inside = np.minimum(measures, segments.ends[segment] - 1e-8)
     strata = ground.at(inside)
-    points = _clear_of_levee(ground, frame.points(sweeps, strata.toe), strata.toe)
+    work = partial(_clear_of_levee, frame, sweeps, strata.toe)
+    points = (shared or Memo())(work, "toe", sweeps, strata.toe)
     return Toe(sweeps, measures, segment, section, strata, ground.known_at(inside), points)
 
 
-def _clear_of_levee(ground: Ground, points: Points, landward: Floats) -> Points:
+def _clear_of_levee(frame: Frame, sweeps: Floats, landward: Floats) -> Points:
     """Inside a bend, one leg's toe runs on under the other leg.
 
     Such points move out to where the toes meet.
     """
-    under = np.arange(len(points))
+    points, under = frame.points(sweeps, landward), np.arange(len(sweeps))
     for _ in range(30):
-        place = ground.frame.locate(points[under])
+        place = frame.locate(points[under])
         wanted = landward[under]
         close = place.distance < OWN_SHARE * wanted
         under = under[close]
         if not len(under):
             break
-        points[under] = ground.frame.staked(place.measure[close], wanted[close])
+        points[under] = frame.staked(place.measure[close], wanted[close])
     return points

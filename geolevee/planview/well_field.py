@@ -22,6 +22,7 @@ from geolevee.wells import siting
 from geolevee.wells.screens import intakes
 
 _MOST_ROUNDS = 60
+_ITERATIONS_IN_SOLVE, _MOST_TABULATED = 40, 400  # solves of the mesh, roughly; and wells
 _LOG_DISTANCES = np.linspace(np.log(2e-3), np.log(NEGLIGIBLE_ARGUMENT / np.pi), 120)  # in aquifer thicknesses
 _SETTLED = 1e-7  # feet of head
 
@@ -64,8 +65,10 @@ class WellField:
         # is still as long as it is: the thickness in which that share has this length gives its own loss.
         to_scale = self.screen_length * np.sqrt(section.values["aquifer_anisotropy"])
         to_scale = to_scale / (self.screen.bottom - self.screen.top)
-        own = convergence(self._own_build.radius, np.maximum(self.thickness, to_scale), self.screen)
-        own += np.log(self.build.radius / self._own_build.radius) / (2 * np.pi)
+        shape = self._own_build.radius, np.maximum(self.thickness, to_scale)
+        work = partial(convergence, *shape, self.screen)
+        own = aquifer.remembered(work, "convergence", *shape, *self.screen)
+        own = own + np.log(self.build.radius / self._own_build.radius) / (2 * np.pi)
         own += where_working(clogging, 0.0)
         self.resistance = aquifer.site_resistance(self.build.radius)[self.site] + own / self.transmissivity
         self.settled = project.units.feet(_SETTLED)
@@ -142,11 +145,19 @@ class WellField:
         screens, curve = np.unique(self.screen.top + 1j * self.screen.bottom, return_inverse=True)
         return under_blanket_curves(tuple(np.exp(_LOG_DISTANCES)), Screen(screens.real, screens.imag)), curve
 
-    def flows(self, unrelieved: Floats, between: Any, usable: Bools, guess: Floats | None = None) -> Floats:
-        """Each well takes what its head drives through its losses, and none ever feeds the aquifer."""
-        aquifer, count = self.aquifer, len(self.site)
+    def flows(self, unrelieved: Floats, usable: Bools, guess: Floats | None, solves: int) -> Floats:
+        """Each well takes what its head drives through its losses, and none ever feeds the aquifer.
+
+        ``solves`` is how many such calls the aquifer is to serve. For few wells or many solves, it is
+        quicker to tabulate each well's drawdown at the others than to iterate on the mesh.
+        """
+        aquifer, count, between = self.aquifer, len(self.site), self.between_wells()
+        tabulated = count <= min(solves * _ITERATIONS_IN_SOLVE, _MOST_TABULATED)
+        matrix = aquifer.between_sites * self.share + between.toarray() if tabulated else None
 
         def drawdown(flows: Floats) -> Floats:
+            if matrix is not None:
+                return np.asarray(matrix @ flows)
             return np.asarray(aquifer.drawdown(flows * self.share)[:count] + between @ flows)
 
         driving = unrelieved[:count] - self.level
@@ -163,7 +174,11 @@ class WellField:
                 flows = flows * flowing
                 surplus = driving - drawdown(flows) - losses
             slope = loss_slope(losses, flows)
-            flows = flows + self._newton_step(drawdown, slope, surplus, flowing)
+            if matrix is None:
+                flows = flows + self._newton_step(drawdown, slope, surplus, flowing)
+            else:
+                system = (matrix + np.diag(slope))[np.ix_(flowing, flowing)]
+                flows[flowing] += np.linalg.solve(system, surplus[flowing])
         raise InputError(
             "the well flows did not settle. Check for wells that share a place, and check `screen_diameter`."
         )

@@ -210,9 +210,7 @@ class Project:
     where: dict[str, Any] = field(default_factory=dict)  # the attributes that pick this levee's features
     landside: str | None = None
     blocked_ends: tuple[bool, bool] = (False, False)  # at the start, at the end
-    polygons: list[tuple[str, Any]] = field(
-        default_factory=list
-    )  # geomorphic unit, shape in the working system
+    polygons: list[tuple[str, Any]] = field(default_factory=list)  # each geomorphic unit, and its shape
     terrain: settings.TerrainSettings | None = None
     plan: Plan = field(default_factory=Plan)
     wells: settings.WellSettings | None = None
@@ -283,6 +281,13 @@ class Project:
     @property
     def design_cases(self) -> list[Case]:
         return [case for case in self.cases if case.design]
+
+    def one_for_each_ground(self, cases: Sequence[Case]) -> list[Case]:
+        """Those with ground of their own, and the first of the rest."""
+        own = self.conditions.cases_with_own_ground()
+        own |= {case for area in self.plan.areas for _, case in area.values}
+        first = next((case for case in cases if case.name not in own), None)
+        return [case for case in cases if case is first or case.name in own]
 
     def cases_named(self, name: str | None) -> list[Case]:
         """The one case of that name, or all of them."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, Ints, Numeric, Texts
+from geolevee.arrays import Bools, Floats, Ints, Numeric, Texts
 from geolevee.conditions.values import as_index
 from geolevee.physics import blanket, piping, uplift
 from geolevee.seepage.section import Section
@@ -188,7 +188,15 @@ def _reasons(section: Section, outcomes: Outcomes, decided: Ints) -> Texts:
         notes = [text for _, text in walls if text in raised] if status in (MEETS, FAILS) else []
         return "; ".join([own or f"missing {'; '.join(lacking)}", *notes])
 
-    return _worded(_combination(flags, len(decided)) * len(outcomes) + decided, reason)
+    reasons = _worded(_combination(flags, len(decided)) * len(outcomes) + decided, reason)
+    if not np.any(section.doubted):
+        return reasons
+    doubted = section.doubted & _without_data(outcomes, decided)
+    return np.where(doubted, log_doubts(section, len(decided)), reasons)
+
+
+def _without_data(outcomes: Outcomes, decided: Ints) -> Bools:
+    return np.asarray(np.array([status == NO_DATA for _, status, _ in outcomes])[decided])
 
 
 def _warnings(doubts: Flags, count: int) -> Texts:
@@ -214,6 +222,13 @@ def severity(section: Section, count: int) -> Floats:
     fixed = np.array([_FIXED_SEVERITY.get(status, np.nan) for _, status, _ in outcomes])
     used = np.nan_to_num(section.exit.utilization(section.exit_head), posinf=1e30)
     return np.where(np.isnan(fixed[decided]), used, fixed[decided])
+
+
+def missing_data(section: Section, count: int) -> tuple[Bools, Texts | None]:
+    """Where the status is `no data`; and each station's reason, unless that is nowhere."""
+    decided, outcomes = _decide(section, count)
+    missing = _without_data(outcomes, decided)
+    return missing, _reasons(section, outcomes, decided) if missing.any() else None
 
 
 def results(section: Section, count: int) -> dict[str, Any]:
@@ -246,9 +261,6 @@ def results(section: Section, count: int) -> dict[str, Any]:
         columns["reason"] = columns["reason"] + np.where(
             judged, governing_layers(section, section.exit.layer, count), ""
         )
-    if np.any(section.doubted):
-        doubted = np.broadcast_to(section.doubted, count) & (columns["status"] == NO_DATA)
-        columns["reason"] = np.where(doubted, log_doubts(section, count), columns["reason"])
     if any(map(section.project.conditions.given, ("ditch_offset", "berm_width"))):
         columns["exit_distance"] = where(judged, section.exit_distance)
     if section.project.conditions.given("aquifer_d70"):

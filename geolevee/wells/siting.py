@@ -124,7 +124,7 @@ def offsets_of(project: Project, wells: Sequence[Well]) -> Floats:
     """Each well's own offset, or the project's well line, or the landside toe."""
     line = np.nan if project.wells is None or project.wells.offset is None else abs(project.wells.offset)
     landward = first_given(np.abs(column(wells, "offset")), line)
-    for case in (*project.design_cases, *project.cases):
+    for case in project.one_for_each_ground([*project.design_cases, *project.cases]):
         if np.isnan(landward).any():
             landward = first_given(landward, _station_sections(project, case.name, wells).toe_offset)
     return np.broadcast_to(landward * project.landside_sign, len(wells))
@@ -138,7 +138,7 @@ def landward_of(project: Project, wells: Sequence[Well]) -> Floats:
 def strata_of(project: Project, wells: Sequence[Well]) -> tuple[Floats, Floats]:
     """Depths of the aquifer's top and base: the deepest of any design case."""
     top = base = np.full(len(wells), np.nan)
-    for case in project.design_cases:
+    for case in project.one_for_each_ground(project.design_cases):
         section = sections_at(project, case.name, wells)
         top = np.fmax(top, section.blanket_thickness)
         base = np.fmax(base, section.blanket_thickness + section.aquifer_thickness)
