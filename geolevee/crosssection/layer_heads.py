@@ -29,7 +29,6 @@ from geolevee.seepage.section import Section
 _MARGIN = 1.01  # on a section's heads, for its mesh
 _LEAST_FOLLOWING = 0.01  # B, for a layer that wells do not reach
 _LINE_STRENGTHS = (1.0, 4.0)  # lines of wells that leave a half and a fifth of the one aquifer's head
-_MOST_KEPT = 6  # for each segment, outside a ditch and in one
 _PLACES_IN_SEGMENT = 5  # where the layers change along it: a seam may be worst part of the way
 _MOST_FLOWS_KEPT = 4
 _NONE = LayerHead(*[math.nan] * len(LayerHead._fields))
@@ -242,36 +241,12 @@ def _of_segment(fitter: _Fitter, ends: list[Section]) -> tuple[list[list[LayerHe
         zones = [fitter.layer_heads(one) for one in ends]
     except NoSection:  # it still counts as layered, so a section is cut there and says what is wrong
         return [[], []], math.nan
-    kept = [_worst(ends[0], [head for one in zones for head in one[dug]], bool(dug)) for dug in (0, 1)]
-    return kept, leak
+    return [_distinct([head for one in zones for head in one[dug]]) for dug in (0, 1)], leak
 
 
-def _worst(section: Section, heads: list[LayerHead], dug: bool) -> list[LayerHead]:
-    """The few that allow the least head in the one aquifer, and the shallowest, which a cut reaches first."""
-    heads = list({str(np.round(head, 3)): head for head in heads}.values())
-    if len(heads) <= _MOST_KEPT:
-        return heads
-    cover = section.cover_at(0.0, dug)
-
-    def allowed(head: LayerHead) -> float:
-        thickness = (
-            section.blanket_thickness * head.depth_share + head.deeper - section.values["ditch_depth"] * dug
-        )
-        own = replace(
-            cover,
-            thickness=thickness / head.severity,
-            critical_gradient=cover.critical_gradient * head.weight_share,
-        )
-        return float((own.allowable_head - head.of_river * section.net_head) / head.of_aquifer)
-
-    def unrelieved(head: LayerHead) -> float:
-        """The share of its allowable head that it uses without wells, negated so that the worst is least."""
-        from_river = head.of_river * float(section.net_head)
-        without_wells = from_river + head.of_aquifer * float(section.toe_head)
-        return -without_wells / (allowed(head) * head.of_aquifer + from_river or 1e-9)
-
-    first = [min(heads, key=key) for key in (unrelieved, lambda head: head.depth_share)]
-    return list(dict.fromkeys([*first, *sorted(heads, key=allowed)]))[:_MOST_KEPT]
+def _distinct(heads: list[LayerHead]) -> list[LayerHead]:
+    """None is dropped for seeming mild: which one governs turns on the wells, the river and the surface."""
+    return list({str(np.round(head, 3)): head for head in heads}.values())
 
 
 def _at_borings(fitter: _Fitter, case: str) -> Iterator[tuple[str, list[tuple[float, float, float]]]]:

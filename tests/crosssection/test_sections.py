@@ -197,3 +197,16 @@ def test_layers_that_cannot_be_fitted_are_still_cut(tmp_path, monkeypatch):
     ]
     levee = layered(tmp_path, layers, tables={"t.csv": "from,to,water_elevation\n0,1000,119\n"})
     assert len(levee.section()) == 2  # one in each segment, and not only where the plan view governs
+
+
+def test_a_sand_under_short_wells_is_judged_however_many_lines_its_segment_has(tmp_path):
+    """The river draws away along the segment, so each end gives its own lines. The start is the worst."""
+    layers = [(6, "blanket", 0.3, 105), (6, "aquifer", 40, 120), (7, "blanket", 0.01, 105)]
+    layers.append((40, "aquifer", 50, 120))
+    tables = {"t.csv": "station,riverside_length\n0,100\n2000,110\n"}
+    wells = {"radius": 0.5, "screen_diameter": 1, "depths": [12]}
+    levee = layered(tmp_path, layers, {"water_elevation": 109}, tables=tables, wells=wells, alignment=BLOCKED)
+    rows = ((at + 12.5, 12, 6, 12) for at in range(0, 2000, 25))
+    (tmp_path / "w.csv").write_text(csv_text("station,depth,screen_top_depth,screen_bottom_depth", rows))
+    theirs = in_three_dimensions.least_fs(in_three_dimensions.Trial(layers, 9, 100, 25, (6, 12)))
+    assert 0.9 < levee.check(tmp_path / "w.csv")["landward_fs"].min() / theirs < 1.02
