@@ -71,18 +71,23 @@ def _capacities(
     ]
 
 
+def _soils_under(footing: Any, column: Foundation) -> list[tuple[str, Soil]]:
+    """Those within one width of the base; or the one that it names, no heavier than that is there."""
+    top, bottom = footing.depth, footing.depth + footing.width
+    if not isinstance(footing.soil, str):
+        return [(one.name, column.soil_of(one)) for one in column.between(top, bottom)]
+    known = column.between(top, min(bottom, column.strata[-1].bottom))
+    as_logged = [(one.name, column.soil_of(one)) for one in known if one.name == footing.soil]
+    return as_logged or [(footing.soil, soil_named(column.project, footing.soil))]
+
+
 def _footing_capacity(footing: Any, column: Foundation) -> dict[str, Any]:
     """The weakest soil within one width of the base is taken to fill the whole failure zone."""
-    project, overburden = column.project, column.effective_stress(footing.depth)
-    names = (
-        [footing.soil]
-        if isinstance(footing.soil, str)
-        else [stratum.name for stratum in column.between(footing.depth, footing.depth + footing.width)]
-    )
+    overburden = column.effective_stress(footing.depth)
     options = (
         option
-        for name in names
-        for option in _capacities(project, name, soil_named(project, name), footing.width, overburden)
+        for name, soil in _soils_under(footing, column)
+        for option in _capacities(column.project, name, soil, footing.width, overburden)
     )
     return min(options, key=lambda option: option["ultimate"])
 

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from geolevee.ground.column import Stratum as ColumnStratum
+from geolevee.ground.cover import unit_weight_under
 from geolevee.project.model import Project
 from geolevee.project.settings import Soil
 from geolevee.seepage import rating
@@ -22,7 +24,7 @@ class Stratum(NamedTuple):
     top: float  # depth below the landside ground
     bottom: float
     role: str = ""
-    heaviest: float = math.nan  # a logged layer's own unit weight
+    heaviest: float = math.nan  # the unit weight that its log or the conditions give it
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,6 @@ class Foundation:
         if np.isnan(section.blanket_thickness):
             raise UnknownGround("missing blanket_thickness")
         soils, column = section.project.soils, section.column
-        logged = not np.isnan(section.values["layering"])
         fill = min(float(np.nan_to_num(section.values["fill_thickness"])), column.aquifer_top)
         strata = [Stratum("embankment", -math.inf, 0.0, "embankment"), Stratum("fill", 0.0, fill, "fill")]
         for one in column.strata:
@@ -50,7 +51,7 @@ class Foundation:
             if name is None and beneath:
                 break
             name = name or ("aquifer" if one.pervious else "blanket")
-            heaviest = one.unit_weight if logged and not one.pervious else math.nan
+            heaviest = _heaviest(section, one)
             strata.append(Stratum(name, max(one.top, fill), one.bottom, one.role, heaviest))
         return cls(section.project, [stratum for stratum in strata if stratum.bottom > stratum.top])
 
@@ -71,6 +72,18 @@ class Foundation:
             (stratum.bottom - stratum.top) * buoyant_weight(self.project, self.soil_of(stratum))
             for stratum in strata
         )
+
+
+def _heaviest(section: Section, stratum: ColumnStratum) -> float:
+    """No layer is heavier here than it is for uplift. NaN where only [soils] gives its weight."""
+    if np.isnan(section.values["layering"]):
+        return float(unit_weight_under(section.values, 0.0)) if stratum.role == "blanket" else math.nan
+    if not stratum.pervious:
+        return stratum.unit_weight
+    # In the column, a sand that states no weight borrows the blanket's, which says nothing of the sand.
+    layers = section.project.layerings[int(section.values["layering"])].layers
+    stated = (layer.material.unit_weight for layer in layers if layer.name == stratum.name)
+    return min(filter(None, stated), default=math.nan)
 
 
 def soil_named(project: Project, name: str) -> Soil:

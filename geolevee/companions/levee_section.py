@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -13,8 +13,8 @@ from geolevee.companions.foundation import Foundation, Stratum, UnknownGround
 from geolevee.companions.slices import Slope
 from geolevee.crosssection.cut import Cut
 from geolevee.crosssection.outline import GroundAlong
-from geolevee.ground.cover import top_level, unit_weight_under
-from geolevee.project.settings import SlopeSettings, Soil
+from geolevee.ground.cover import top_level
+from geolevee.project.settings import SlopeSettings
 from geolevee.seepage.section import Section
 
 # From distances landward of the toe to the aquifer's heads above the ground.
@@ -73,7 +73,7 @@ def levee_slope(
     if crest <= ground or half >= toe or -half <= river_toe:
         raise UnknownGround("the crest must be above the ground and narrower than the base")
     foundation = Foundation.under(section)
-    layers = [(ground - one.bottom, _soil(section, foundation, one)) for one in foundation.strata]
+    layers = [(ground - one.bottom, foundation.soil_of(one)) for one in foundation.strata]
 
     size = max(crest - ground, float(section.blanket_thickness))
     reach = _REACH * size
@@ -201,11 +201,3 @@ def _aquifer_heads(
     heads = toe_head * share if landward_heads is None else np.array(landward_heads(beyond), dtype=float)
     heads[0] = np.maximum(heads[0], toe_head)
     return np.append(section.net_head - (section.net_head - heads[0]) * lost, heads)
-
-
-def _soil(section: Section, foundation: Foundation, stratum: Stratum) -> Soil:
-    """The blanket is no heavier than the conditions or the logs make it for uplift."""
-    soil = foundation.soil_of(stratum)
-    if stratum.name != "blanket" or not math.isnan(stratum.heaviest):
-        return soil
-    return replace(soil, unit_weight=float(np.fmin(soil.unit_weight, unit_weight_under(section.values, 0.0))))

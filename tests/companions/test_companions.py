@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from geolevee.companions.bearing import bearing_factors
-from tests.builders import DATA, WELLS, build, csv_text
+from tests.builders import DATA, WELLS, build, csv_text, layered
 
 SOILS = {
     "embankment": {"unit_weight": 120, "friction_angle": 32, "cohesion": 100},
@@ -13,6 +13,7 @@ SOILS = {
     "aquifer": {"unit_weight": 120, "friction_angle": 30},
 }
 LEVEE = {"crest_elevation": 122, "crest_width": 20}
+ON_SAND = {"soils": dict.fromkeys(SOILS, SOILS["aquifer"]), "bearing": {"footings": "f.csv"}}
 
 
 @pytest.mark.parametrize(
@@ -37,6 +38,30 @@ def test_a_footing_takes_the_weakest_soil_under_it_anywhere_in_its_range(tmp_pat
     rows = build(tmp_path, soils=SOILS, bearing={"footings": "f.csv"}, files=files, tables=tables).bearing()
     assert rows["ultimate"][:2].tolist() == pytest.approx([57.6 * (5 * 22.4 + 5 * 18.4), 3347], rel=1e-3)
     assert rows["status"].tolist() == ["meets", "fails", "no data"]
+
+
+@pytest.mark.parametrize(
+    ("layers", "soil", "over", "under"),
+    [
+        ([(12, "blanket", 0.05, 90), (50, "aquifer", 50, 120)], "", 90, 90),
+        ([(12, "blanket", 0.05, 90), (50, "aquifer", 50, 120)], "blanket", 90, 90),
+        ([(12, "blanket", 0.05, 90), (50, "aquifer", 50, 120)], "embankment", 90, 120),
+        ([(12, "blanket", 0.05, 130), (50, "aquifer", 50, 120)], "", 120, 120),
+        ([(2, "blanket", 0.05, 120), (50, "aquifer", 50, 100)], "", 120, 100),
+        ([(2, "blanket", 0.05, 90), (50, "aquifer", 50, None)], "", 90, 120),
+    ],
+)
+def test_a_footings_soil_is_no_heavier_than_it_was_logged(tmp_path, layers, soil, over, under):
+    (tmp_path / "f.csv").write_text(f"from,to,width,depth,soil\n0,2000,8,2,{soil}\n")
+    levee = layered(tmp_path, layers, {"blanket_unit_weight": None}, **ON_SAND)
+    expected = 0.5 * 8 * (under - 62.4) * 22.4 + 2 * (over - 62.4) * 18.4
+    assert levee.bearing()["ultimate"][0] == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_footings_blanket_is_no_heavier_than_it_is_for_uplift(tmp_path):
+    files = {"f.csv": "from,to,width,depth\n0,2000,8,2\n"}
+    levee = build(tmp_path, {"blanket_unit_weight": 90}, files=files, **ON_SAND)
+    assert levee.bearing()["ultimate"][0] == pytest.approx(27.6 * (0.5 * 8 * 22.4 + 2 * 18.4), rel=1e-3)
 
 
 def test_a_pile_through_clay_into_sand_by_hand(tmp_path):
