@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from geolevee.arrays import Floats, Memo
-from geolevee.calibration.lines import DEVIATIONS, groups_along
+from geolevee.calibration.lines import DEVIATIONS, groups_along, measures_of
 from geolevee.calibration.projection import MODEL_ERROR, modelled_as_read
 from geolevee.calibration.records import FELT_WITHIN, Record
 from geolevee.conditions.registry import ways_of_giving
@@ -22,6 +22,7 @@ from geolevee.errors import InputError, listed, quoted, suggest
 from geolevee.progress import tracked
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
+from geolevee.stationing.stations import Stationing
 
 # The landside blanket's thickness and weight hold the ground down, and heads cannot show them.
 FITTED = (
@@ -36,7 +37,7 @@ _ONE_RANGE, _LEAST_LENGTH, _MOST_UNKNOWNS = 500.0, 10.0, 40  # feet, feet
 
 class _Unknown(NamedTuple):
     name: str
-    start: float
+    start: float  # on a ring, this or the end may lie past the seam
     end: float
     own: float  # the project's value
 
@@ -72,7 +73,11 @@ def fit_conditions(
     start = np.log([one.own for one in unknowns])
 
     def misses(logs: Floats) -> Floats:
-        rows = [(*one[:3], math.exp(value)) for one, value in zip(unknowns, logs, strict=True)]
+        rows = sorted(
+            (one.name, *piece, math.exp(value))
+            for one, value in zip(unknowns, logs, strict=True)
+            for piece in _pieces(project.stationing, one.start, one.end)
+        )
         trial = replace(project, conditions=project.conditions.overruled(rows))
         found = np.array([one.here for one in modelled_as_read(trial, case, records, Memo())])
         if np.isnan(found).any():
@@ -123,14 +128,25 @@ def _descended(misses: Callable[[Floats], Floats], logs: Floats) -> tuple[Floats
 def _ranges(project: Project, records: Sequence[Record]) -> list[tuple[float, float]]:
     """Each group of piezometers speaks halfway to the next, and no further than a well is felt."""
     line, reach = project.stationing, project.units.feet(FELT_WITHIN)
-    groups = groups_along(records, project.units.feet(_ONE_RANGE))
-    firsts, lasts = np.transpose(
-        [(group[0].piezometer.measure, group[-1].piezometer.measure) for group in groups]
-    )
+    groups = groups_along(line, records, project.units.feet(_ONE_RANGE))
+    firsts, lasts = np.transpose([measures_of(line, group)[[0, -1]] for group in groups])
     halfway = np.round((firsts[1:] + lasts[:-1]) / 2)
-    starts = np.maximum(np.append(line.start, halfway), np.round(firsts - reach))
-    ends = np.minimum(np.append(halfway, line.end), np.round(lasts + reach))
+    earliest, latest = line.start, line.end
+    if line.closed:  # the last group's next is the first
+        round_trip = line.end - line.start
+        latest = round((lasts[-1] + firsts[0] + round_trip) / 2)
+        earliest = latest - round_trip
+    starts = np.maximum(np.append(earliest, halfway), np.round(firsts - reach))
+    ends = np.minimum(np.append(halfway, latest), np.round(lasts + reach))
     return list(zip(starts.tolist(), ends.tolist(), strict=True))
+
+
+def _pieces(line: Stationing, start: float, end: float) -> list[tuple[float, float]]:
+    """A range as a table gives it: in two, where it spans a ring's seam."""
+    if line.start <= start and end <= line.end:
+        return [(start, end)]
+    pieces = [(line.wrap(start), line.end), (line.start, line.wrap(end))]
+    return [(first, last) for first, last in pieces if last > first]
 
 
 def _unknowns(
@@ -144,12 +160,15 @@ def _unknowns(
     if any(one[1] > other[0] for one, other in pairwise(ranges)):
         raise InputError("the ranges to fit overlap. Shorten one.")
     for start, end in ranges:
-        inside = [one.piezometer.measure for one in records if start <= one.piezometer.measure <= end]
+        measures = sorted(one.piezometer.measure for one in records)
+        inside = [at for first, last in _pieces(line, start, end) for at in measures if first <= at <= last]
         if not inside:
             raise InputError(
                 f"no piezometer with a steady record stands in {line.span(start, end)}. Change the range."
             )
-        section = Section.at(project, project.design_cases[0].name, np.array([np.median(inside)])).take(0)
+        # Across a ring's seam, the mean of the two middle measures would lie on its far side.
+        middle = np.median(inside) if inside == sorted(inside) else inside[len(inside) // 2]
+        section = Section.at(project, project.design_cases[0].name, np.array([middle])).take(0)
         for name in dict.fromkeys(names or _usual(section, len(inside))):
             own = _own_value(section, name)
             if not 0 < own < math.inf:
@@ -201,10 +220,10 @@ def _tables(project: Project, unknowns: Sequence[_Unknown], logs: Floats, covari
             )
             project.findings.warn(f"{one.name}, {line.span(one.start, one.end)}: {reason}.")
         value, low, high = np.exp(logs[k] + np.array([0, -half, half]))
-        span = {"from_station": line.label(one.start), "to_station": line.label(one.end, back=True)}
-        rows.append(
-            span
-            | {
+        rows += [
+            {
+                "from_station": line.label(start),
+                "to_station": line.label(end, back=True),
                 "condition": one.name,
                 "project_value": one.own,
                 "value": value,
@@ -212,8 +231,9 @@ def _tables(project: Project, unknowns: Sequence[_Unknown], logs: Floats, covari
                 "high": high,
                 "reason": reason,
             }
-        )
-        middle = np.array([(one.start + one.end) / 2])
+            for start, end in _pieces(line, one.start, one.end)
+        ]
+        middle = np.array([line.wrap((one.start + one.end) / 2)])
         if project.conditions.from_tables_or_case(one.name, project.design_cases[0].name, middle)[0]:
             project.findings.warn(
                 f"a table or a case gives {one.name} in {line.span(one.start, one.end)}. To adopt the fit, "

@@ -5,7 +5,7 @@ two there, those on the landside help, under a blanket with no end: h = h0 exp(-
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,10 +14,11 @@ from scipy import special
 from scipy.optimize import least_squares
 
 from geolevee.arrays import Floats
-from geolevee.calibration.records import FELT_WITHIN, IN_BLANKET, Record
+from geolevee.calibration.records import IN_BLANKET, Record, wells_felt
 from geolevee.calibration.response import CONFIDENCE
 from geolevee.project.model import Project
 from geolevee.seepage.section import Section
+from geolevee.stationing.stations import Stationing
 
 DEVIATIONS = float(special.ndtri((1 + CONFIDENCE) / 2))  # in half an interval
 _ONE_LINE, _APART = 100.0, 10.0  # feet along the levee, and across it
@@ -37,27 +38,42 @@ _COLUMNS = [
 ]
 
 
-def groups_along(records: Sequence[Record], gap: float) -> Iterator[list[Record]]:
-    """Those with a response, split wherever neighbours are over ``gap`` apart along the line."""
+def groups_along(line: Stationing, records: Sequence[Record], gap: float) -> list[list[Record]]:
+    """Those with a response, split wherever neighbours are over ``gap`` apart along the line.
+
+    A group that spans a ring's seam comes last.
+    """
     usable = sorted(
         (one for one in records if one.response and not one.misplaced and one.doubt != IN_BLANKET),
         key=lambda one: one.piezometer.measure,
     )
-    breaks = np.flatnonzero(np.diff([one.piezometer.measure for one in usable]) > gap) + 1
-    yield from ([usable[k] for k in part] for part in np.split(np.arange(len(usable)), breaks) if len(part))
+    measures = [one.piezometer.measure for one in usable]
+    breaks = np.flatnonzero(np.diff(measures) > gap) + 1
+    groups = [[usable[k] for k in part] for part in np.split(np.arange(len(usable)), breaks) if len(part)]
+    if line.closed and len(groups) > 1 and (line.end - measures[-1]) + (measures[0] - line.start) <= gap:
+        return [*groups[1:-1], groups[-1] + groups[0]]
+    return groups
+
+
+def measures_of(line: Stationing, group: Sequence[Record]) -> Floats:
+    """Rising: past a ring's seam they run on beyond its end."""
+    measures = np.array([one.piezometer.measure for one in group])
+    return np.where(measures < measures[0], measures + (line.end - line.start), measures)
 
 
 def effective_lengths(project: Project, records: Sequence[Record]) -> pd.DataFrame:
-    rows = [_of_line(project, line) for line in groups_along(records, project.units.feet(_ONE_LINE))]
+    lines = groups_along(project.stationing, records, project.units.feet(_ONE_LINE))
+    rows = [_of_line(project, line) for line in lines]
     return pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[2:-2], float))
 
 
 def _of_line(project: Project, line: list[Record]) -> dict[str, Any]:
-    measure, feet = float(np.mean([one.piezometer.measure for one in line])), project.units.feet
+    stationing, feet = project.stationing, project.units.feet
+    measure = stationing.wrap(float(measures_of(stationing, line).mean()))
     section = Section.at(project, project.design_cases[0].name, np.array([measure])).take(0)
     toe, width = float(section.toe_offset), float(section.values["levee_width"])
     row = {
-        "station": project.stationing.label(measure),
+        "station": stationing.label(measure),
         "model_x1": float(section.x1),
         "model_x3": float(section.x3),
     }
@@ -75,9 +91,7 @@ def _of_line(project: Project, line: list[Record]) -> dict[str, Any]:
     errors = np.array([np.ptp(one.interval()) / 2 / DEVIATIONS for one in responses]).clip(1e-6)
     found = _fitted(np.array([one.landward - toe for one in some]), shares, errors, width)
     notes = [f"{one.piezometer.name}: {one.doubt}" for one in some if one.doubt][:1]
-    if any(
-        abs(well.measure - measure) < feet(FELT_WITHIN) and well.efficiency != 0 for well in some[0].wells
-    ):
+    if any(well.efficiency != 0 for well in wells_felt(project, some[0].wells, measure)):
         notes.append("wells were draining the landside, so x3 is theirs and the blanket's together")
     if some is not under:
         notes.append("the landside blanket is taken to have no end")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from geolevee.calibration.response import Response, covered, longest_rise, respo
 from geolevee.project.evidence import Piezometer, Series, date_of
 from geolevee.project.model import Project, Well
 from geolevee.seepage.section import Section
+from geolevee.wells import siting
 
 FELT_WITHIN = 1000.0  # feet along the line: a well this near bears on a piezometer or a boil
 IN_BLANKET = "its tip is above the aquifer, whose head is higher than it shows"
@@ -52,12 +53,18 @@ class Record:
         return float(self.ground + (top - self.ground) * (stage - self.ground) / (stages.min() - self.ground))
 
 
+def wells_felt(project: Project, wells: Sequence[Well], measure: float) -> list[Well]:
+    """Those near enough along the line to bear on a place; on a ring, either way round."""
+    away = project.stationing.nearest(np.array([measure]), siting.column(wells, "measure"))[1]
+    return list(compress(wells, away <= project.units.feet(FELT_WITHIN)))
+
+
 def record_of(project: Project, piezometer: Piezometer, existing: Sequence[Well]) -> Record:
     """Of the readings since the last well was drilled near it; or if those cannot serve, of those before."""
     landward = piezometer.offset * project.landside_sign
     section = Section.at(project, project.design_cases[0].name, np.array([piezometer.measure])).take(0)
     ground, feet = float(section.ground), project.units.feet
-    near = [well for well in existing if abs(well.measure - piezometer.measure) <= feet(FELT_WITHIN)]
+    near = wells_felt(project, existing, piezometer.measure)
     dates = (
         {project.evidence.installed.get(well.name, math.nan) for well in near}
         if project.evidence.dated

@@ -27,12 +27,17 @@ def ranking(project: Project, wells: Sequence[Well]) -> pd.DataFrame:
     ]
     if not (worn and project.has_levee):
         return pd.DataFrame(columns=_COLUMNS)
-    measures, reach = siting.column(wells, "measure"), project.units.feet(_BESIDE)
-    starts = np.maximum(np.append(-np.inf, measures[:-1]), measures - reach)
-    ends = np.minimum(np.append(measures[1:], np.inf), measures + reach)
+    line, reach = project.stationing, project.units.feet(_BESIDE)
+    measures = siting.column(wells, "measure")
+    round_trip = line.end - line.start if line.closed else np.inf
+    turns = (-round_trip, 0.0, round_trip) if line.closed else (0.0,)
+    starts = np.maximum(np.append(measures[-1] - round_trip, measures[:-1]), measures - reach)
+    ends = np.minimum(np.append(measures[1:], measures[0] + round_trip), measures + reach)
 
     def beside(checked: Check, k: int) -> tuple[float, float]:
-        rays = checked.toe[checked.toe["measure"].between(starts[k], ends[k])]
+        along = checked.toe["measure"]
+        between = [(along + turn).between(starts[k], ends[k]) for turn in turns]
+        rays = checked.toe[np.any(between, axis=0)]
         return rays["landward_fs"].min(), max(rays["utilization"].max(), _AMPLE)
 
     as_they_are, rows = check(project, wells, project.design_cases, shared=shared), []

@@ -57,13 +57,13 @@ def rays_near(judged: Judged, wells: Sequence[Well], measure: float) -> Ints:
     A slide or a boil is wider than a well's dip in head, so it feels the highest between them.
     """
     toe = judged.landside.toe
-    project, reach = toe.section.project, 0.0
+    project, reach, station = toe.section.project, 0.0, np.array([measure])
     if wells:
-        to_wells = np.sort(np.abs(siting.column(wells, "measure") - measure))
+        to_wells = np.sort(project.stationing.nearest(station, siting.column(wells, "measure"))[1])
         reach = min(float(to_wells[:2].max()), project.units.feet(_WIDEST_GAP))
-    away = project.stationing.nearest(np.array([measure]), toe.measures)[1]
+    away = project.stationing.nearest(station, toe.measures)[1]
     near = away <= max(reach, away.min()) + 1e-6
-    # Between two points of the toe, both count.
+    # Between two points of the toe, both count. A ring has one at each end, so no pair spans its seam.
     either_side = np.clip(np.searchsorted(toe.measures, measure) + np.array([-1, 0]), 0, len(near) - 1)
     near[either_side] |= away.min() > 1e-6
     return np.flatnonzero(near & toe.modelled & toe.modelled[away.argmin()])

@@ -10,7 +10,7 @@ from geolevee.calibration.lines import effective_lengths
 from geolevee.calibration.model_heads import existing_wells
 from geolevee.calibration.past_floods import past_floods
 from geolevee.calibration.projection import FAR, projections
-from geolevee.calibration.records import FELT_WITHIN, Record, record_of
+from geolevee.calibration.records import Record, record_of, wells_felt
 from geolevee.calibration.rehabilitation import ranking
 from geolevee.calibration.response import covered
 from geolevee.errors import listed
@@ -197,15 +197,13 @@ class Field:
             )
         if spiked := [one.piezometer.name for one in self.records if one.response and one.response.spikes]:
             yield f"Spikes are left out of the records of {listed(spiked)}: see `calibrate --plot`."
-        reach = self.project.units.feet(FELT_WITHIN)
-        if closed := [
+        felt = {
             well.name
-            for well in self.existing
-            if well.state == ABANDONED
-            and any(
-                abs(well.measure - one.piezometer.measure) < reach for one in self.records if one.response
-            )
-        ]:
+            for one in self.records
+            if one.response
+            for well in wells_felt(self.project, self.existing, one.piezometer.measure)
+        }
+        if closed := [well.name for well in self.existing if well.state == ABANDONED and well.name in felt]:
             yield (
                 f"{listed(closed)} is taken to have been out of use while the piezometers were read. If it "
                 f"flowed, heads are higher now."
