@@ -10,7 +10,7 @@ import geolevee
 from geolevee.outputs.figures import canvas
 from geolevee.outputs.report import inputs
 from tests.browser import BROWSER, opened
-from tests.builders import DATA, WELLS, build
+from tests.builders import DATA, WELLS, build, csv_text
 
 needs_browser = pytest.mark.skipif(
     not BROWSER, reason="no Chromium on PATH or in GEOLEVEE_BROWSER, so the map is not tested"
@@ -106,6 +106,47 @@ def test_the_map_follows_curves_and_equations_and_keeps_text_as_text(awkward):
         assert page.locator("#injected").count() == 0
         assert "{{ 7*7 }}" in page.title()
         assert noise == []
+
+
+@needs_browser
+def test_the_map_claims_no_pass_beside_a_sample_that_was_not_judged(tmp_path):
+    tables = {"g.csv": "station,blanket_thickness\n0,0\n2000,128\n"}
+    levee = build(tmp_path, {"blanket_thickness": None, "water_elevation": 102.5}, tables=tables)
+    assert [levee.query(at)["status"][0] for at in (0, 33, 62.5)] == ["no data", "fails", "meets"]
+    with opened(levee.map(tmp_path / "map.html")) as (page, noise):
+        type_station(page, "0+33")
+        assert (answer(page)[1]["default"], noise) == ("no data", [])
+
+
+@needs_browser
+def test_at_a_well_the_map_gives_the_worse_of_its_two_sides(tmp_path):
+    files = {"w.csv": csv_text("well,station,depth", ((f"W{at}", at, 62) for at in range(1000, 1400, 20)))}
+    tables = {"g.csv": "from,to,blanket_thickness\n0,1000,12\n1000,2000,40\n"}
+    levee = build(tmp_path, tables=tables, files=files, wells=WELLS | {"layout": "w.csv"})
+    with opened(levee.map(tmp_path / "map.html")) as (page, noise):
+        for text, status in (("9+99", "fails"), ("10+01", "meets"), ("W1000", "fails")):
+            type_station(page, text)
+            assert answer(page)[1]["Plan view with wells, worst nearby"].startswith(status), text
+        assert noise == []
+
+
+@needs_browser
+def test_a_borings_status_on_the_map_names_its_case(tmp_path):
+    files = {
+        "b.csv": "boring,station,offset\nB,1000,90 L\n",
+        "l.csv": "boring,from,to,material\nB,0,40,C\nB,40,90,S\n",
+    }
+    levee = build(
+        tmp_path,
+        files=files,
+        borings={"locations": "b.csv", "layers": "l.csv"},
+        materials={"C": {"role": "blanket", "kv": 0.05}, "S": {"role": "aquifer", "kh": 50}},
+        cases={"flood": {}, "beyond": {"water_offset": 30, "design": False}},
+    )
+    with opened(levee.map(tmp_path / "map.html")) as (page, _):
+        page.select_option("#case", label="beyond (informative)")
+        type_station(page, "B")
+        assert {"Caseflood", "Statusmeets"} <= set(page.locator(".leaflet-popup tr").all_text_contents())
 
 
 @needs_browser

@@ -22,6 +22,7 @@ _PIEZOMETER_FIELDS = (
     "case", "station", "offset", "response", "lag", "projected_head_elevation", "model_head_elevation", "fs",
     "status", "reason", "assumed",
 )  # fmt: skip
+_BORING_FIELDS = ("station", "offset", "ground_elevation", "case", "fs", "status", "log")
 _SEEN_FIELDS = ("station", "offset", "date", "water_elevation", "observation", "model_fs", "reason")
 _WELL_FIELDS = (
     "state",
@@ -152,7 +153,5 @@ def map_data(layers: Layers) -> dict[str, Any]:
         | {"states": layers.wells["state"].tolist()},
         "piezometers": points_of(layers, layers.piezometers, "piezometer", _PIEZOMETER_FIELDS),
         "seen": points_of(layers, layers.past_floods, "kind", _SEEN_FIELDS),
-        "borings": points_of(
-            layers, layers.borings, "boring", ("station", "offset", "ground_elevation", "fs", "status", "log")
-        ),
+        "borings": points_of(layers, layers.borings, "boring", _BORING_FIELDS),
     }
