@@ -73,10 +73,8 @@ def settled(page):
     return card.get_attribute("data-status")
 
 
-def drag(page, well, measure, offset, drop=True):
-    """With the mouse, to the pixel nearest that place."""
-    box = page.locator(f'[data-well="{well}"]').bounding_box()
-    x, y = page.evaluate(
+def pixel_at(page, measure, offset):
+    return page.evaluate(
         """([measure, offset]) => {
             const { map } = editor.plan, box = map.getContainer().getBoundingClientRect();
             const at = map.latLngToContainerPoint(editor.line.position(measure, offset));
@@ -84,6 +82,12 @@ def drag(page, well, measure, offset, drop=True):
         }""",
         [measure, offset],
     )
+
+
+def drag(page, well, measure, offset, drop=True):
+    """With the mouse, to the pixel nearest that place."""
+    box = page.locator(f'[data-well="{well}"]').bounding_box()
+    x, y = pixel_at(page, measure, offset)
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     page.mouse.down()
     page.mouse.move(x, y, steps=4)

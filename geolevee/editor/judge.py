@@ -41,6 +41,14 @@ class _Trial:
         self.wells = as_given(project, self.layout.wells)
 
 
+def _names(text: str, source: str, files: Sequence[str]) -> bool:
+    """Whether it names ``source`` itself: `wells.csv` is also part of `old wells.csv`."""
+    for name in files:
+        if source in name and name != source:
+            text = text.replace(name, "")
+    return source in text
+
+
 class Judge:
     """Not for two threads at once."""
 
@@ -62,8 +70,10 @@ class Judge:
         """What was said of the file that the wells first came from no longer holds."""
         given, said, findings = self.study.given, self.study.project.findings, Findings(logged=False)
         sources = [layout.source for layout in (given, self.study.project.layout) if layout]
-        for text in (text for text in said.cautions if not any(source in text for source in sources)):
-            findings.caution(text)
+        files = [path.name for path in self.study.project.data_files]
+        for text in said.cautions:
+            if not any(_names(text, source, files) for source in sources):
+                findings.caution(text)
         return findings
 
     def _check(self, trial: _Trial, view: View) -> Check:

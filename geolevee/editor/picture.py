@@ -1,5 +1,6 @@
 """One case's check, as the page draws it."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -41,14 +42,15 @@ def picture(project: Project, checked: Check, case: str) -> dict[str, Any]:
         return drawn
     frame, judged = checked.head_fields[case].ground.frame, checked.judged[case]
     tolerance = project.units.feet(_DRAWN_TOLERANCE) * frame.alignment.scale
+    # A ray with no data can still have heads, and they must not colour it as one that meets.
+    decided = np.where(rays["utilization"].notna(), judged.utilization, np.nan)
     drawn["bands"] = [
         [
             shapely.get_coordinates(ring).round(1).ravel().tolist()
             for ring in shapely.simplify(rings, tolerance, preserve_topology=False)
         ]
-        for rings in band_rings(frame, judged)
+        for rings in band_rings(frame, replace(judged, utilization=decided))
     ]
-    decided = np.where(rays["utilization"].notna(), judged.utilization, np.nan)
     if (decided > 0).any():
         drawn["worst"] = _point(
             worst_point(frame, judged, np.unravel_index(np.nanargmax(decided), decided.shape))

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import geolevee
-from tests.browser import BROWSER, drag, editing, settled
+from tests.browser import BROWSER, drag, editing, pixel_at, settled
 from tests.builders import WELLS, csv_text, write
 
 pytestmark = pytest.mark.skipif(not BROWSER, reason="no Chromium on PATH or in GEOLEVEE_BROWSER")
@@ -138,9 +138,12 @@ def test_files_changed_under_the_page_are_noticed_and_not_written_over(project):
         assert settled(page) == "meets"
         (project / "ground.csv").write_text(GROUND.replace(",12\n", ",5\n"))
         page.wait_for_selector("#verdict[data-status=fails]")
+        page.mouse.move(*pixel_at(page, 1000, -110))
+        page.wait_for_selector("#readout:has-text('FS')")
         (project / "ground.csv").write_text(GROUND.replace(",12\n", ",thin\n"))
         page.wait_for_selector("#banner:has-text('is not a number')")
         assert (settled(page), page.text_content("#least-fs")) == ("none", "…")
+        assert page.is_hidden("#readout")
         (project / "ground.csv").write_text(GROUND)
         page.wait_for_selector("#verdict[data-status=meets]")
 
@@ -150,8 +153,11 @@ def test_files_changed_under_the_page_are_noticed_and_not_written_over(project):
         page.click("dialog:has-text('changed on disk') button")
         assert (project / "layout.csv").read_text() == theirs
         page.click("#banner button:text('Keep mine')")
+        (project / "out").mkdir()
+        (project / "out" / "earlier.kml").touch()
         page.click("#package")
         page.wait_for_selector("dialog:has-text('The package is written')", timeout=120_000)
+        assert "earlier.kml" in page.text_content("#dialog-body")
         assert (project / "layout.previous.csv").read_text() == theirs
         assert "18 new, 1 existing" in (project / "out" / "report.html").read_text(encoding="utf-8")
         assert noise == []

@@ -7,8 +7,9 @@ from urllib.parse import urlsplit
 import pytest
 
 from geolevee import InputError
+from geolevee.editor.judge import View
 from geolevee.editor.server import TOKEN_HEADER, listening
-from tests.builders import WELLS, build
+from tests.builders import ORIGIN, WELLS, build
 
 
 class Client:
@@ -96,3 +97,30 @@ def test_wells_that_cannot_be_built_get_no_result(client, change, message):
 def test_a_port_in_use_is_named(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="cannot be used"):
         listening(build(tmp_path, wells=WELLS)._session(), taken.getsockname()[1])
+
+
+def test_ground_with_no_data_is_not_painted_as_if_it_met(tmp_path):
+    tables = {"g.csv": "from,to,ditch_depth\n0,1000,0\n1000,2000,TBD\n"}
+    levee = build(tmp_path, {"blanket_thickness": 40}, tables=tables, wells=WELLS)
+    picture = levee._session().judge.view([], View("default"))
+    assert [span["status"] for span in picture["spans"]] == ["no data"]
+    eastings = [x for band in picture["bands"] for ring in band for x in ring[::2]]
+    assert max(eastings) - ORIGIN.real == pytest.approx(1000, abs=50)
+
+
+def test_a_caution_on_a_file_with_a_name_like_the_layouts_stands(tmp_path):
+    files = {"wells.csv": "well,station,depth\nA,900,50\n"}
+    tables = {"near wells.csv": "from,to,ditch_depth\n0,1000,0\n1000,2000,N/A\n"}
+    session = build(tmp_path, tables=tables, files=files, wells=WELLS | {"layout": "wells.csv"})._session()
+    cautions = session.judge.verdict(session.study.wells, whole=True)["cautions"]
+    assert any(text.startswith("near wells.csv") for text in cautions)
+
+
+def test_a_search_says_which_wells_it_held_and_whose_notes_it_lost(tmp_path):
+    layout = "well,station,depth,efficiency,owner\nHeld,900,50,0.8,\nNoted,1200,50,,Smith\n"
+    settings = WELLS | {"layout": "layout.csv", "no_drill": ["11+00 to 13+00"]}
+    session = build(
+        tmp_path, {"blanket_thickness": 40}, files={"layout.csv": layout}, wells=settings
+    )._session()
+    held, lost = session.search(session.study.wells, "optimized")["notes"]
+    assert ("Held" in held, "Noted" in lost) == (True, True)

@@ -51,6 +51,7 @@ class Editor {
   show() {
     if (!this.history) return;
     const current = this.results.current();
+    if (!current.picture && !this.dragged) this.hover(null); // an FS under the pointer is out of date too
     this.plan.show(current.picture);
     this.strip.show(current.picture);
     this.panel.show(current);

@@ -138,7 +138,7 @@ class Panel {
     card.querySelector("h2").textContent = status ? status[0].toUpperCase() + status.slice(1) : !waiting ? "No verdict" : editor.dragged ? "Moving…" : "Checking…";
     // The map shows where the landside fails; anything else has to be said.
     const why = ({ findings }) => findings.filter((one) => one.status === status && status !== "meets" && one.topic !== "Plan view").slice(0, 1).map((one) => ` ${one.text}`).join("");
-    const doing = editor.dragged ? "Let go for the verdict." : verdict ? "Nothing else fails. The slope is still to be judged." : editor.progress ?? "";
+    const doing = editor.dragged ? "Let go for the verdict." : verdict ? "Nothing has failed so far. The slower checks are still running." : editor.progress ?? "";
     const text = status ? (verdict?.text ? verdict.text + why(verdict) : `The landside fails in ${view.case}.`) : waiting ? doing : problem ?? "What was on show is out of date.";
     const offer = problem && !status ? "Check again" : waiting && !editor.dragged && seconds > 1 ? "Stop" : "";
     refill(card.querySelector("p"), () => [text, ...(offer ? [button(offer, () => (problem ? editor.results.refresh() : editor.results.stop()))] : [])], [text, offer]);

@@ -27,6 +27,7 @@ class Plan {
       L.control.layers({ "No basemap": L.layerGroup().addTo(map), ...Object.fromEntries(basemaps) }, overlays).addTo(map);
     }
     ["levee", "geomorphology", "noDrill", "walls", "borings"].forEach((name) => groups[name].clearLayers());
+    this.seen = null; // the same view may now hold another stretch
     const add = (group, shape) => groups[group].addLayer(shape);
     this.drawLevee();
     drawAreas(ground, line, add);
