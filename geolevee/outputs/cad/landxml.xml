@@ -15,7 +15,8 @@
   {% if wells %}
   <CgPoints name="Relief wells" desc="{{ stamp }}">
     {% for well in wells %}
-    <CgPoint name="{{ well.well }}" code="RW{{ "" if well.state == "new" else "-" ~ well.state | upper }}" desc="{{ well.station }}">{{ number(well.y) }} {{ number(well.x) }} {{ number(well.ground_elevation * scale) }}</CgPoint>
+    {% set has_ground = well.ground_elevation == well.ground_elevation %}{# false for NaN #}
+    <CgPoint name="{{ well.well }}" code="RW{{ "" if well.state == "new" else "-" ~ well.state | upper }}" desc="{{ well.station }}">{{ number(well.y) }} {{ number(well.x) }}{{ " " ~ number(well.ground_elevation * scale) if has_ground }}</CgPoint>
     {% endfor %}
   </CgPoints>
   {% endif %}
