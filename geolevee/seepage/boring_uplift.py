@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from geolevee.arrays import Floats, first_given
 from geolevee.ground.blanket import Blanket, blanket_of
 from geolevee.ground.cover import Cover, criterion_at, ditch_water, in_ditch
 from geolevee.ground.exploration import NO_BORINGS
-from geolevee.ground.logs import NO_AQUIFER_LOGGED, reduce_log
+from geolevee.ground.logs import NO_AQUIFER_LOGGED, Reduction, reduce_log
 from geolevee.physics import uplift
 from geolevee.project.model import Boring, Case, Project
 from geolevee.seepage import rating
@@ -56,6 +57,38 @@ class _Place(NamedTuple):
         ground, river = self.section.ground, self.section.net_head
         heads = [(head - ground - a * river) / b for top, a, b in self.lines if abs(top - depth) < 1e-3]
         return float(ground + min(heads, default=math.nan))
+
+
+class _Sand(NamedTuple):
+    cover: Blanket  # all that lies over it, before any cut
+    head: float  # an elevation
+
+
+class _Pit(NamedTuple):
+    """The excavation or ditch at a boring. With neither, its floor is the ground."""
+
+    place: _Place
+    ground: float  # an elevation, as is the next
+    floor: float
+    water_depth: float
+
+    def left_of(self, cover: Blanket) -> Blanket:
+        return cover.below(self.ground - self.floor)
+
+    def cover_of(self, sand: _Sand) -> Cover:
+        return cover_under(
+            self.left_of(sand.cover), self.place.section, self.place.distance, self.water_depth
+        )
+
+    def holds(self, sand: _Sand) -> bool:
+        return self._holds(sand, self.ground - self.floor, self.water_depth)
+
+    def would_hold_dry(self, sands: list[_Sand], cut: float) -> bool:
+        return all(self._holds(sand, cut, 0.0) for sand in sands)
+
+    def _holds(self, sand: _Sand, cut: float, water_depth: float) -> bool:
+        cover = cover_under(sand.cover.below(cut), self.place.section, self.place.distance, water_depth)
+        return bool(cover.utilization(sand.head - (self.ground - cut)) <= rating.ROUNDING)
 
 
 def boring_sections(project: Project, case: str) -> Section:
@@ -160,98 +193,139 @@ def _judge(place: _Place, flood_head: float) -> dict[str, Any]:
     if math.isnan(measured):
         return in_flood | flood
     row = _under_head(place, measured, flood_head)
-    if not flood_head > measured:
+    if math.isnan(flood_head):
         return row | flood
-    if in_flood["status"] != row["status"]:
+    # Even a lower head in the aquifer may be the worse: in a flood, a seam has the river's own.
+    if rating.worst_status([row["status"], in_flood["status"]]) != row["status"]:
         row |= {"status": in_flood["status"], "reason": f"under the flood's head, {in_flood['reason']}"}
-    cuts = {
-        name: in_flood[name] for name in ("deepest_cut", "lowest_excavation_elevation") if name in in_flood
-    }
-    return row | flood | cuts
+    if "deepest_cut" in row:  # NaN, where the ground already fails, holds over any depth
+        cut = float(np.minimum(row["deepest_cut"], in_flood["deepest_cut"]))
+        row |= {"deepest_cut": cut, "lowest_excavation_elevation": row["ground_elevation"] - cut}
+    return row | flood
 
 
 def _under_head(place: _Place, head: float, flood_head: float) -> dict[str, Any]:
-    boring, section, distance, _ = place
-    values, water = section.values, section.project.units.water_unit_weight
-    ground = float(first_given(boring.ground_elevation, section.ground))
-    floor, tailwater = float(np.fmin(boring.excavation_elevation, ground)), boring.tailwater_elevation
-    if in_ditch(values, distance):
-        floor = float(np.fmin(floor, section.ground - values["ditch_depth"]))
-        tailwater = first_given(tailwater, section.ground + ditch_water(values))
-    row: dict[str, Any] = {"ground_elevation": ground, "excavation_elevation": floor, "head_elevation": head}
+    """A boring's figures and status, with its aquifer's head at the elevation ``head``."""
+    pit = _pit_at(place)
+    row: dict[str, Any] = {
+        "ground_elevation": pit.ground,
+        "excavation_elevation": pit.floor,
+        "head_elevation": head,
+    }
 
     def outcome(status: str, reason: str) -> dict[str, Any]:
         return row | {"status": status, "reason": reason}
 
-    log = reduce_log(section.project, boring, values)
+    log = reduce_log(place.section.project, place.boring, place.section.values)
     if isinstance(log, str):
         return outcome(rating.NO_DATA, log)
-    blanket = log.blanket
-    if not blanket.depth:
-        return outcome(rating.NO_DATA, "no blanket, so no uplift: piping needs its own check")
-    if math.isnan(ground):
-        return outcome(rating.NO_DATA, "missing ground_elevation")
-    if why := _why_no_head(boring, section, distance, flood_head):
+    if why := _why_not_judged(pit, log.blanket, flood_head):
         return outcome(rating.NO_DATA, why)
-    if np.isnan(blanket.unit_weights).any():
-        return outcome(rating.NO_DATA, "missing blanket_unit_weight")
 
-    def holds(above: Blanket, under: float, cut: float, water_depth: float = 0.0) -> bool:
-        cover = cover_under(above.below(cut), section, distance, water_depth)
-        return bool(cover.utilization(under - (ground - cut)) <= rating.ROUNDING)
+    aquifer = _Sand(log.blanket, head)
+    by_section = _sands_by_section(place, log, flood_head) if head == flood_head else []
+    doubted = _doubted_sands(place, log, head, flood_head)
+    every_sand = [aquifer, *by_section, *(sand for sand, _ in doubted)]
+    deepest = _deepest_cut(log.blanket, partial(pit.would_hold_dry, every_sand))
+    row |= {"deepest_cut": deepest, "lowest_excavation_elevation": pit.ground - deepest}
 
-    # A sand whose head no section gives may carry anything up to the river's own level.
-    highest = float(np.fmax(head, section.water if distance >= 0 else math.nan))
-    in_flood = head == flood_head
-    known = [(other.cover, place.head_at(other.cover.depth, flood_head)) for other in log.others]
-    unknown = [other for other, (_, own) in zip(log.others, known, strict=True) if math.isnan(own)]
-    known = [(cover, own) for cover, own in known if in_flood and not math.isnan(own)]
-    if (fed := place.head_at(blanket.depth, flood_head)) > head and in_flood:
-        known.append((blanket, fed))
-    covers = [(blanket, head), *known, *((other.cover, highest) for other in unknown)]
-    deepest = _deepest_cut(blanket, lambda cut: all(holds(*cover, cut) for cover in covers))
-    row |= {"deepest_cut": deepest, "lowest_excavation_elevation": ground - deepest}
-    left, water_depth = blanket.below(ground - floor), float(np.fmax(tailwater - floor, 0.0))
-    row |= {
-        "sand_depth": blanket.depth,
-        "blanket_left": left.depth,
-        "transformed_thickness": left.uplift_thickness,
-    }
-    if not left.depth:
+    row |= _cover_left(pit, aquifer)
+    if not row["blanket_left"]:
         return outcome(rating.FAILS, "the excavation cuts through the whole blanket")
-    cover, pressure_head = cover_under(left, section, distance, water_depth), head - (ground - blanket.depth)
-    row |= {
-        "allowable_head_elevation": floor + float(cover.allowable_head),
-        "gradient": float(cover.gradient_under(head - floor)),
-        "critical_gradient": cover.critical_gradient,
-        "fs": float(cover.fs_under(head - floor)),
-        "fs_heave": float(
-            uplift.heave_safety_factor(left.weight + water * water_depth, pressure_head, water)
-        ),
-    }
+    row |= _uplift_over(pit, aquifer)
+    row["allowable_head_elevation"] = _allowable_head(pit, aquifer, by_section)
     under = ""
-    for above, own in known:
-        other = cover_under(above.below(ground - floor), section, distance, water_depth)
-        allowed = place.aquifer_head_for(above.depth, floor + float(other.allowable_head))
-        row["allowable_head_elevation"] = float(np.fmin(row["allowable_head_elevation"], allowed))
-        fs, gradient = float(other.fs_under(own - floor)), float(other.gradient_under(own - floor))
-        if other.thickness > 0 and (fs < row["fs"] or (math.isnan(fs) and gradient > row["gradient"])):
-            row |= {"head_elevation": own, "transformed_thickness": other.thickness, "gradient": gradient}
-            row |= {"critical_gradient": other.critical_gradient, "fs": fs, "sand_depth": above.depth}
-            left = above.below(ground - floor)
-            pressure_head = own - (ground - above.depth)
-            heave = uplift.heave_safety_factor(left.weight + water * water_depth, pressure_head, water)
-            row |= {"blanket_left": left.depth, "fs_heave": float(heave)}
-            under = f", over the sand at depth {above.depth:.3g}, by the section"
-    if not all(holds(*one, ground - floor, water_depth) for one in [(blanket, head), *known]):
+    for sand in by_section:
+        figures = _cover_left(pit, sand) | _uplift_over(pit, sand)
+        if _is_worse(figures, row):
+            row |= figures
+            under = f", over the sand at depth {sand.cover.depth:.3g}, by the section"
+
+    if not all(map(pit.holds, [aquifer, *by_section])):
         return outcome(rating.FAILS, "FS or the gradient misses the criterion" + under)
-    doubts = [
-        other.doubt for other in unknown if not holds(other.cover, highest, ground - floor, water_depth)
-    ]
+    doubts = [doubt for sand, doubt in doubted if not pit.holds(sand)]
     doubts += [log.doubt] if log.doubt and not math.isnan(flood_head) else []
     if doubts:
         return outcome(rating.NO_DATA, doubts[0]) | {"fs": math.nan, "fs_heave": math.nan}
     return outcome(rating.MEETS, "within the criterion" + under)
+
+
+def _pit_at(place: _Place) -> _Pit:
+    """The floor is the lowest of the ground, the boring's excavation, and any ditch that it stands in."""
+    boring, section, distance, _ = place
+    ground = float(first_given(boring.ground_elevation, section.ground))
+    floor, tailwater = float(np.fmin(boring.excavation_elevation, ground)), boring.tailwater_elevation
+    if in_ditch(section.values, distance):
+        floor = float(np.fmin(floor, section.ground - section.values["ditch_depth"]))
+        tailwater = first_given(tailwater, section.ground + ditch_water(section.values))
+    return _Pit(place, ground, floor, float(np.fmax(tailwater - floor, 0.0)))
+
+
+def _why_not_judged(pit: _Pit, blanket: Blanket, flood_head: float) -> str | None:
+    boring, section, distance, _ = pit.place
+    if not blanket.depth:
+        return "no blanket, so no uplift: piping needs its own check"
+    if math.isnan(pit.ground):
+        return "missing ground_elevation"
+    if why := _why_no_head(boring, section, distance, flood_head):
+        return why
+    return "missing blanket_unit_weight" if np.isnan(blanket.unit_weights).any() else None
+
+
+def _sands_by_section(place: _Place, log: Reduction, flood_head: float) -> list[_Sand]:
+    """The other sands that a section gives a head; and the aquifer again, if it gives that one more."""
+    others = (_Sand(one.cover, place.head_at(one.cover.depth, flood_head)) for one in log.others)
+    sands = [sand for sand in others if not math.isnan(sand.head)]
+    aquifer = _Sand(log.blanket, place.head_at(log.blanket.depth, flood_head))
+    return [*sands, aquifer] if aquifer.head > flood_head else sands
+
+
+def _doubted_sands(place: _Place, log: Reduction, head: float, flood_head: float) -> list[tuple[_Sand, str]]:
+    """A sand whose head no section gives may carry anything up to the river's level. Each has its doubt."""
+    highest = float(np.fmax(head, place.section.water if place.distance >= 0 else math.nan))
+    return [
+        (_Sand(one.cover, highest), one.doubt)
+        for one in log.others
+        if math.isnan(place.head_at(one.cover.depth, flood_head))
+    ]
+
+
+def _cover_left(pit: _Pit, sand: _Sand) -> dict[str, float]:
+    left = pit.left_of(sand.cover)
+    return {
+        "sand_depth": sand.cover.depth,
+        "blanket_left": left.depth,
+        "transformed_thickness": left.uplift_thickness,
+    }
+
+
+def _uplift_over(pit: _Pit, sand: _Sand) -> dict[str, float]:
+    """FS by gradient, ic / i; and against heave, the total stress on the sand over its water's pressure."""
+    cover, water = pit.cover_of(sand), pit.place.section.project.units.water_unit_weight
+    total_stress = pit.left_of(sand.cover).weight + water * pit.water_depth
+    pressure_head = sand.head - (pit.ground - sand.cover.depth)
+    return {
+        "head_elevation": sand.head,
+        "gradient": float(cover.gradient_under(sand.head - pit.floor)),
+        "critical_gradient": cover.critical_gradient,
+        "fs": float(cover.fs_under(sand.head - pit.floor)),
+        "fs_heave": float(uplift.heave_safety_factor(total_stress, pressure_head, water)),
+    }
+
+
+def _is_worse(figures: dict[str, float], than: dict[str, float]) -> bool:
+    """By FS, or by gradient where there is none. A sand with no cover left has no figures to show."""
+    steeper = math.isnan(figures["fs"]) and figures["gradient"] > than["gradient"]
+    return figures["transformed_thickness"] > 0 and (figures["fs"] < than["fs"] or steeper)
+
+
+def _allowable_head(pit: _Pit, aquifer: _Sand, by_section: list[_Sand]) -> float:
+    """The aquifer's head elevation at which the cover over any of these first reaches its criterion."""
+    least = pit.floor + float(pit.cover_of(aquifer).allowable_head)
+    for sand in by_section:
+        in_sand = pit.floor + float(pit.cover_of(sand).allowable_head)
+        least = float(np.fmin(least, pit.place.aquifer_head_for(sand.cover.depth, in_sand)))
+    return least
 
 
 def _deepest_cut(blanket: Blanket, safe: Callable[[float], bool]) -> float:

@@ -183,3 +183,15 @@ def test_the_slope_takes_the_logs_weight_and_its_doubt(tmp_path):
     )
     assert light["fs"] < 0.9 * heavy["fs"]
     assert (heavy["status"], seamed["status"]) == ("meets", "no data")
+
+
+def test_a_measured_head_above_the_floods_does_not_hide_a_seam_that_lifts(tmp_path):
+    """Wells hold the aquifer below the measured head. They do not reach the seam, under 4 ft of clay."""
+    layers = [("Clay", 4), ("Silty sand", 5), ("Clay", 20), ("Sand", 60), ("Shale", 70)]
+    place, wells = ("B", 1000, "80 LS", 100, ""), tmp_path / "w.csv"
+    levee = logged(tmp_path, layers, {"piezometric_depth": -5}, place, None, wells=WELLS)
+    wells.write_text("station\n" + "\n".join(map(str, range(25, 2000, 50))))
+    row = levee.uplift(wells=wells).iloc[0]
+    assert row["flood_head_elevation"] < row["head_elevation"] == 105
+    assert row["fs"] == pytest.approx(CRITICAL * 20 / 5, rel=0.1)
+    assert (row["status"], row["flood_fs"] < 1.6, math.isnan(row["deepest_cut"])) == ("fails", True, True)
