@@ -21,6 +21,7 @@ from geolevee.seepage.section import Section
 
 _FACTORS = ("fs", "fs_bishop", "fs_circle", "fs_wedge", "fs_undrained")
 _GEOMETRY = ("side_force_angle", "center_offset", "center_elevation", "radius")
+_NEAR_BASE = 0.05  # of a slip's own depth
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,14 @@ class SlopeResult:
     row: dict[str, Any]
     levee: LeveeSlope | None = None
     slip: Slip | None = None  # the one that gives ``fs``
+
+    @property
+    def reaches_known_base(self) -> bool:
+        """Whether the worst slip might have gone deeper, had the ground there been known."""
+        if not (self.levee and self.slip):
+            return False
+        depth = self.slip.y.max() - self.slip.y.min()
+        return bool(self.slip.y.min() - self.levee.slope.bases[-1] < _NEAR_BASE * depth)
 
 
 def analyse_slope(
@@ -150,7 +159,7 @@ def _verdict(
         *_shortfalls(drained, required_fs),
         *((status, f"undrained, {reason}") for status, reason in _shortfalls(undrained, required_fs)),
     ]
-    # Not asked of the undrained slips: with phi = 0 the simplified methods are exact, or low.
+    # Not asked of undrained slips: they lie mostly in clay, where the simplified FS is exact, or low.
     if not drained[0].solved:
         problems.append((NO_DATA, _unsolved(drained[0])))
     failures = [problem for problem in problems if problem[0] == FAILS]

@@ -169,7 +169,7 @@ _CONDITIONS = (
     _from_zero("berm_width", "length", "A landside berm that stands or is proposed, from the levee's toe"),
     _from_zero("berm_thickness", "length", "Its thickness at the levee's toe, above `ground_elevation`"),
     Field("piezometric_depth", "length", "Aquifer head as a depth below the ground, for `uplift` at borings"),
-    _from_zero("fill_thickness", "length", "How much of the blanket is fill, for `bearing` and `piles`"),
+    _from_zero("fill_thickness", "length", "How much of the blanket is fill, for slopes and foundations"),
     Field(
         "required_fs",
         "number",

@@ -116,6 +116,10 @@ def _wall_notes(section: Section) -> Flags:
             section.well_keyed & ~section.cut_off,
             "the wall earns no credit: a section shows that the ground behind it fails",
         ),
+        (
+            (section.hanging | section.keyed) & ~section.cut_off & ~np.isnan(section.values["layer_heads"]),
+            "but by a section it lowers the head in any seam that it cuts",
+        ),
     ]
 
 

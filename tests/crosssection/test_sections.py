@@ -210,3 +210,11 @@ def test_a_sand_under_short_wells_is_judged_however_many_lines_its_segment_has(t
     (tmp_path / "w.csv").write_text(csv_text("station,depth,screen_top_depth,screen_bottom_depth", rows))
     theirs = in_three_dimensions.least_fs(in_three_dimensions.Trial(layers, 9, 100, 25, (6, 12)))
     assert 0.9 < levee.check(tmp_path / "w.csv")["landward_fs"].min() / theirs < 1.02
+
+
+def test_a_hanging_wall_that_cuts_a_seam_is_said_to_be_credited(tmp_path):
+    wall = {"cutoff": "hanging", "cutoff_depth": 5, "cutoff_k": 0.001, "cutoff_thickness": 3}
+    bare, walled = (layered(tmp_path, SEAM, more).evaluate().iloc[0] for more in ({}, wall))
+    assert walled["fs"] > bare["fs"] and "any seam that it cuts" in walled["reason"]
+    assert "credited in each seam" in said(layered(tmp_path, SEAM, wall), "Caution")[1]
+    assert "seam" not in build(tmp_path, wall).evaluate()["reason"][0]

@@ -1,10 +1,12 @@
 import openpyxl
 import pytest
+import shapely
 
 import geolevee
 from geolevee import InputError
 from geolevee.planview import nodes
 from tests.builders import BLOCKED, WELLS, build, write
+from tests.terrain import with_areas
 
 PASSING = {"blanket_thickness": 40}
 WALL = {"cutoff": "keyed", "aquitard_thickness": 5, "aquitard_continuous": True}
@@ -148,3 +150,44 @@ def test_run_writes_the_rest_when_one_analysis_cannot_run(tmp_path):
     assert rows.loc[["Verdict", "Slope", "Plan view"], "status"].tolist() == ["no data", "no data", "meets"]
     assert "could not be run" in rows.loc["Slope", "finding"]
     assert (tmp_path / "out" / "report.html").exists()
+
+
+def test_a_low_efficiency_is_said_to_understate_the_flows(tmp_path):
+    clean, worn = (build(tmp_path, wells=WELLS | {"efficiency": share}) for share in (1, 0.8))
+    assert "While clean" not in said(clean, "Caution")
+    assert "may take up to 25% more" in said(worn, "Caution")
+
+
+def test_a_screen_that_passes_only_when_clogged_is_named(tmp_path):
+    (tmp_path / "w.csv").write_text("well,station,state\nA,1000,new\n")
+
+    def velocity_and_cautions(**more):
+        levee = build(tmp_path, wells=WELLS | more)
+        rows = levee.design(wells=tmp_path / "w.csv")
+        return rows["entrance_velocity"][0], said(levee, "Caution", wells=tmp_path / "w.csv")
+
+    at_the_limit = velocity_and_cautions(screen_open_area=0.1)[0]  # the open area that gives 0.1 ft/s
+    named = [
+        "A may then exceed" in velocity_and_cautions(screen_open_area=area, efficiency=0.5)[1]
+        for area in (0.9 * at_the_limit, 1.5 * at_the_limit)
+    ]
+    assert named == [True, False]
+
+
+def test_a_pass_against_piping_says_that_it_does_not_see_areas(tmp_path):
+    ground, pit = {"aquifer_d70": 0.4, "water_elevation": 104}, [shapely.box(900, 100, 1000, 200)]
+    assert "Piping is judged" not in said(build(tmp_path, ground), "Caution")
+    levee = with_areas(tmp_path, pit, {"ground_elevation": [97]}, ground)
+    assert "Piping is judged at the toe" in said(levee, "Caution")
+
+
+@pytest.mark.parametrize(("friction_angle", "warned"), [(5, True), (40, False)])
+def test_a_slip_along_the_base_of_the_known_ground_is_cautioned(tmp_path, friction_angle, warned):
+    firm = {"unit_weight": 120, "friction_angle": 30, "cohesion": 300}
+    soils = {"embankment": firm, "blanket": firm}
+    soils["aquifer"] = {"unit_weight": 120, "friction_angle": friction_angle}
+    ground = {"crest_elevation": 122, "crest_width": 20, "water_elevation": 104, "blanket_thickness": 6}
+    levee = build(
+        tmp_path, ground | {"aquifer_thickness": 3 if warned else 50}, soils=soils, slope={"stations": [1000]}
+    )
+    assert ("base of the known ground" in said(levee, "Caution")) == warned

@@ -43,6 +43,11 @@ def of_methods(package: Package) -> Iterator[str]:
         yield (
             "Sellmeijer's rule holds for uniform sand (D60/D10 of 1.3 to 2.6) that is at least medium dense."
         )
+        if project.plan.terrain or project.plan.areas:
+            yield (
+                "Piping is judged at the toe and in ditches alone. Low ground, a pit or a thinner blanket in "
+                "the terrain or the areas would lower its FS: give the worst as a ditch to try it."
+            )
     others = study.check.toe[~study.check.toe["design_case"] & (study.check.toe["status"] == rating.FAILS)]
     if len(others):
         yield f"These informative cases fail, and do not count: {listed(others['case'])}."
@@ -59,6 +64,11 @@ def of_companions(package: Package) -> Iterator[str]:
             * any(one.levee and not one.levee.phreatic for one in package.slopes)
             + " No soil has an undrained_strength, so only drained strengths are used." * (not undrained)
         )
+        if deep := [one.row["station"] for one in package.slopes if one.reaches_known_base]:
+            yield (
+                f"At {listed(deep)}, the worst slip runs along the base of the known ground, and none was "
+                "tried below it. Log the layer beneath, and give it [soils]."
+            )
     foundations = {
         "Footings": (package.footings, "a central, upright load on level ground, which a floodwall's is not"),
         "Piles": (package.piles, "one displacement pile under an axial load, with no critical depth"),

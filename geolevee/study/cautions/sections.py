@@ -30,10 +30,15 @@ def of_sections(package: Package) -> Iterator[str]:
     ends_open = layered & np.isfinite(section.landside_length) & ~section.landside_blocked
     if ends_open.any():
         yield f"At {spans(ends_open)}, the open landside edge is taken to drain every layer, however deep."
-    unstated = np.isnan(section.values["cutoff_k"] + section.values["cutoff_thickness"])
-    if (walled := (section.cut_off | layered & (section.keyed | section.hanging)) & unstated).any():
+    walled = section.cut_off | layered & (section.keyed | section.hanging)
+    if (partly := walled & ~section.cut_off).any():
         yield (
-            f"At {spans(walled)}, sections take the wall to be sound, and one that is keyed to end in the "
+            f"At {spans(partly)}, the wall does not cut off the aquifer, but is credited in each seam that "
+            "it cuts. It is taken to have no window, and no water to come round its ends in a seam."
+        )
+    if (unstated := walled & np.isnan(section.values["cutoff_k"] + section.values["cutoff_thickness"])).any():
+        yield (
+            f"At {spans(unstated)}, sections take the wall to be sound, and one that is keyed to end in the "
             f"first aquitard unless cutoff_tip_elevation is given. Without cutoff_thickness and cutoff_k it "
             f"is {units.feet(WALL_THICKNESS):.2g} {units.length} thick, with a k of {units.feet(WALL_K):.2g} "
             f"{units.conductivity}."

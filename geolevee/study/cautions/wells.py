@@ -8,7 +8,9 @@ from scipy.spatial import cKDTree
 
 from geolevee.arrays import Floats, first_given
 from geolevee.errors import listed
+from geolevee.physics.well_line import GREATEST_ENTRANCE_VELOCITY
 from geolevee.planview.frame import Frame
+from geolevee.seepage.rating import MEETS
 from geolevee.stationing.alignment import as_xy
 from geolevee.stationing.curves import Points
 from geolevee.study.package import Package
@@ -43,6 +45,7 @@ def of_wells(package: Package) -> Iterator[str]:
     if (unknown := unknown & np.isnan([as_stated.get(name, 0.0) for name in names])).any():
         yield f"With no depth, these wells are taken to reach the aquifer's base: {listed(names[unknown])}."
     yield from _of_given(package)
+    yield from _while_clean(package)
     intake = intakes(section, wells)
     penetration = siting.well_section(section, siting.column(wells, "depth")).penetration
     short = (penetration < 1) & (intake.length > 0)
@@ -77,6 +80,25 @@ def of_wells(package: Package) -> Iterator[str]:
             f"The logs show a layered aquifer at {listed(names[intake.layered])}. It is taken as one, and "
             "each screen is credited with the layers that it meets."
         )
+
+
+def _while_clean(package: Package) -> Iterator[str]:
+    """A low efficiency errs safe for heads, but not for flows. A lone well gains the most when clean."""
+    if (rows := package.wells) is None:
+        return
+    rows = rows[~rows["existing"] & rows["efficiency"].between(0, 1, inclusive="neither")]
+    if not len(rows):
+        return
+    too_fast = rows["entrance_velocity"] / rows["efficiency"] > package.project.units.feet(
+        GREATEST_ENTRANCE_VELOCITY
+    )
+    names = listed(rows["well"][too_fast & (rows["entrance_status"] == MEETS)])
+    yield (
+        f"Flows are those at the wells' efficiency. While clean, a new well may take up to "
+        f"{1 / rows['efficiency'].min() - 1:.0%} more: size the collectors for that."
+        + f" {names} may then exceed the limit on entrance velocity."
+        * bool(names)
+    )
 
 
 def _points(package: Package) -> Points:
