@@ -1,5 +1,7 @@
 """Piezometers' readings as loggers and field books give them."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -73,3 +75,45 @@ def test_a_loggers_spike_is_left_out_and_counted(tmp_path):
 def test_a_piezometer_with_no_location_is_refused(tmp_path):
     with pytest.raises(InputError, match="'P-l' has no location"):
         projected(tmp_path, "time,piezometer,head_elevation\n2019-05-03,P-l,102\n")
+
+
+def two_piezometers(folder, headers, **settings):
+    files = {
+        "p.csv": "piezometer,station,offset,TOC\nP-1,1000,75 LS,106\nP-2,1500,75 LS,106\n",
+        "r.csv": csv_text(f"time,stage,{headers}", zip(DAYS, STAGES, HEADS, HEADS, strict=True)),
+    }
+    return build(folder, files=files, piezometers={"locations": "p.csv", "readings": "r.csv"} | settings)
+
+
+@pytest.mark.parametrize(
+    ("headers", "settings", "remedy"),
+    [
+        ("P-1 depth (ft),P-2 depth (ft)", {}, "rename it 'P-1 (ft)', and give reads = \"depth\""),
+        ("DTW P-1,DTW P-2", {"reads": "depth"}, "rename it 'P-1'."),
+        ("P-1 elev,P-2 elev", {"reads": "depth"}, "rename it 'P-1', and take reads = \"depth\" out"),
+        ("PZ-1,PZ-2", {}, "'PZ-1' is not read. Did you mean piezometer 'P-1'?"),
+        ("P-1,PZ", {}, "column 'PZ' is read as the piezometers' names"),
+        ("battery,volts", {}, "none named after a piezometer (P-1, P-2). Rename one."),
+    ],
+)
+def test_a_wide_table_that_is_refused_is_told_what_to_change(tmp_path, headers, settings, remedy):
+    with pytest.raises(InputError, match=re.escape(remedy)):
+        two_piezometers(tmp_path, headers, **settings)
+
+
+def test_the_remedy_for_a_column_of_depths_gives_its_heads(tmp_path):
+    readings = csv_text("time,P-1 (ft)", zip(DAYS, [106 - head for head in HEADS], strict=True))
+    assert projected(tmp_path, readings, reads="depth")["projected_head_elevation"] == pytest.approx(110)
+
+
+@pytest.mark.parametrize(
+    ("headers", "hint"),
+    [
+        ("P-1,PZ-2", "Did you mean piezometer 'P-2'? If it is another, add it to p.csv."),
+        ("P-1,P-22 (ft)", "Did you mean piezometer 'P-2'?"),
+        ("P-1,P-2 depth (ft)", "rename it 'P-2 (ft)', and give reads"),
+        ("P-1,P-2 temp (C)", "list the rest in `ignore`"),
+    ],
+)
+def test_a_column_that_is_nearly_a_piezometers_draws_a_hint(tmp_path, headers, hint):
+    assert hint in " ".join(two_piezometers(tmp_path, headers).verdict()["finding"])

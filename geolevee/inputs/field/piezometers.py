@@ -12,6 +12,7 @@ from geolevee.arrays import Floats, Texts
 from geolevee.conditions.fields import Field
 from geolevee.errors import InputError, listed, quoted, suggest
 from geolevee.inputs.field.times import Times, clock_of, times_of
+from geolevee.inputs.field.wide_headers import question_about
 from geolevee.inputs.reader import Reader
 from geolevee.inputs.tables.headers import Schema
 from geolevee.inputs.tables.positions import POSITION, positions, require_position
@@ -148,6 +149,7 @@ class _Book:
                 raise InputError(
                     f"{table.source} has no water_elevation. Add it, or name a gauge's table in `river`."
                 )
+            self._check_headers(table, [wide[key] for key in columns])
             for key in columns:
                 levels, said = self._levels(table, key)
                 self._add(table, wide[key], times, levels, said, self.settings.reads == "depth")
@@ -158,13 +160,33 @@ class _Book:
                     table, times, [] if names is None else [one for one in pd.unique(names) if one], names
                 )
 
-    def _add_long(self, table: Table, times: Floats) -> Texts:
-        """Gives each row's piezometer. A table with none is that of its sheet's name, or of the only one."""
-        if "head_elevation" not in table and "depth" not in table:
+    def _check_headers(self, table: Table, read: Sequence[str]) -> None:
+        """Asks about columns that are nearly a piezometer's, and refuses a table with no readings to take."""
+        is_long = "head_elevation" in table or "depth" in table
+        if is_long and not read:
+            return
+        unread = (table.headers[name] for name in table.others)
+        asked = {
+            header: question
+            for header in unread
+            if not table.schema.ignores(header)
+            and (question := question_about(header, self.casings, read, self.settings))
+        }
+        table.questions |= asked
+        if not read:
+            remedies = [f"Column {quoted(header)} is not read. {asked[header]}" for header in asked]
             raise InputError(
                 f"{table.source} has no column for head_elevation or depth, and none named after a "
-                f"piezometer ({listed(self.casings, 4)}). Rename one."
+                f"piezometer ({listed(self.casings, 4)}). {next(iter(remedies), 'Rename one.')}"
             )
+        if "piezometer" in table and not is_long:
+            raise InputError(
+                f"{table.source}: column {quoted(table.headers['piezometer'])} is read as the piezometers' "
+                "names, and there is no head_elevation or depth to go with them. Add one, or rename it."
+            )
+
+    def _add_long(self, table: Table, times: Floats) -> Texts:
+        """Gives each row's piezometer. A table with none is that of its sheet's name, or of the only one."""
         only = [
             one
             for one in self.casings
