@@ -106,9 +106,9 @@ def _row(project: Project, case: Case, record: Record, then: _Modelled, now: _Mo
     if response:
         row["response"] = response.best.slope
         row["lag"] = response.best.lag if response.lag_is_known else math.nan
-        row["highest_stage"] = record.highest_stage
-        if record.highest_stage > ground:
-            row["extrapolation"] = (stage - ground) / (record.highest_stage - ground)
+        row["highest_stage"] = response.highest_stage
+        if response.highest_stage > ground:
+            row["extrapolation"] = (stage - ground) / (response.highest_stage - ground)
         if math.isfinite(stage):
             heads = np.insert(response.interval(stage), 1, response.head_at(stage))
     heads = np.fmax(heads, record.least_head(stage))

@@ -16,6 +16,7 @@ from geolevee.wells import siting
 
 FELT_WITHIN = 1000.0  # feet along the line: a well this near bears on a piezometer or a boil
 IN_BLANKET = "its tip is above the aquifer, whose head is higher than it shows"
+_LEAST_SPIKE = 0.5  # feet
 _SHORTEST_RISE, _LAGS_IN_RISE = 1.0, 3.0  # days; and lags, for which a rise must last
 
 
@@ -30,11 +31,6 @@ class Record:
     misplaced: bool  # its readings may not be this aquifer's heads at all
     notes: list[str]
     read: Series  # every sound reading under those wells, fitted or not
-
-    @property
-    def highest_stage(self) -> float:
-        assert self.response
-        return float(np.interp(self.response.times[self.response.used], *self.piezometer.river).max())
 
     def least_head(self, stage: float) -> float:
         """The highest that it has shown with the river no higher, or not recorded; NaN with no readings."""
@@ -72,16 +68,17 @@ def record_of(project: Project, piezometer: Piezometer, existing: Sequence[Well]
     )
     edges = [math.inf, *sorted((date for date in dates if date == date), reverse=True), -math.inf]
     response, wells, notes, times = None, list(existing), [], piezometer.heads.times
-    read = times >= edges[1]
+    read, spikes = times >= edges[1], spikes_of(piezometer.heads, feet(_LEAST_SPIKE))
     for end, start in pairwise(edges):
         within = (times >= start) & (times < end)
         if not within.any() or (response and response.in_flood):
             continue
         stood = standing_at(project, existing, times[within][-1] if project.evidence.dated else math.nan)
         drained = any(well.efficiency != 0 and well.name in {one.name for one in near} for well in stood)
-        found = response_of(
-            Series(times[within], piezometer.heads.levels[within]), piezometer.river, ground, feet(1), drained
-        )
+        heads = Series(times[within], piezometer.heads.levels[within])
+        # Part of a record has its own interval and scatter, by which a spike is told.
+        own_spikes = spikes if within.all() else spikes_of(heads, feet(_LEAST_SPIKE))
+        found = response_of(heads, own_spikes, piezometer.river, ground, feet(1), drained)
         if found and (found.in_flood or response is None):
             read, peak = within, found.times[found.used][found.stages[found.used].argmax()]
             response = found
@@ -93,8 +90,7 @@ def record_of(project: Project, piezometer: Piezometer, existing: Sequence[Well]
     misplaced = _misplaced(piezometer, section, landward, response)
     notes += _left_out(piezometer, response)
     doubt = misplaced or _in_blanket(piezometer, section) or _unsteady(piezometer, response, ground)
-    read = read & ~spikes_of(piezometer.heads, feet(0.5)) if len(times) else read
-    sound = Series(times[read], piezometer.heads.levels[read])
+    sound = Series(times[read & ~spikes], piezometer.heads.levels[read & ~spikes])
     return Record(piezometer, landward, ground, response, wells, doubt, bool(misplaced), notes, sound)
 
 
@@ -161,8 +157,8 @@ def _unsteady(piezometer: Piezometer, response: Response | None, ground: float) 
     read = (river.times >= response.times[0] - spacing_of(river)) & (
         river.times <= response.times[-1] + spacing_of(river)
     )
-    highest = float(np.interp(response.times[response.used], *river).max())
-    rise = longest_rise(Series(river.times[read], river.levels[read]), (ground + highest) / 2)
+    half_height = (ground + response.highest_stage) / 2
+    rise = longest_rise(Series(river.times[read], river.levels[read]), half_height)
     if rise < max(_SHORTEST_RISE, _LAGS_IN_RISE * response.best.lag):
         return (
             "the rises are too short or tidal for a steady projection, which they understate: the longest "

@@ -42,6 +42,7 @@ class Response:
     heads: Floats
     stages: Floats  # as the best lag smooths them
     used: Bools
+    highest_stage: float  # of the river itself, at the used readings
     spikes: int
     lines: list[Line]  # the best first
     worth: float  # the number of independent readings that the used ones are worth
@@ -172,6 +173,8 @@ def _worth(residuals: Floats) -> float:
 
 def spikes_of(heads: Series, least: float) -> Bools:
     """Readings far from those logged just before and after. In a field book, only the wild ones."""
+    if not len(heads.times):
+        return np.zeros(0, dtype=bool)
     wild = np.abs(heads.levels - np.median(heads.levels)) > 200 * least
     if spacing_of(heads) > 0.3 or len(heads.times) < 2 * _FEWEST_FOR_LAG:
         return np.asarray(wild)
@@ -217,7 +220,9 @@ def _worst_flood(times: Floats, stages: Floats, heads: Floats, used: Bools, leas
     return floods[int(np.argmax(tops))] if differ and np.ptp(tops) > least else None
 
 
-def response_of(heads: Series, river: Series, ground: float, feet: float, drained: bool) -> Response | None:
+def response_of(
+    heads: Series, spikes: Bools, river: Series, ground: float, feet: float, drained: bool
+) -> Response | None:
     """None with too few readings, or no change in stage. ``feet`` is one foot in the project's unit.
 
     Where the slope changes, the higher stages speak for a flood; unless the head levels off near the ground
@@ -225,7 +230,6 @@ def response_of(heads: Series, river: Series, ground: float, feet: float, draine
     """
     if len(heads.times) < _FEWEST:
         return None
-    spikes = spikes_of(heads, feet / 2)
     kept = covered(river, heads.times) & ~spikes
     times, levels = heads.times[kept], heads.levels[kept]
     if len(times) < _FEWEST:
@@ -265,6 +269,7 @@ def response_of(heads: Series, river: Series, ground: float, feet: float, draine
         levels,
         stages,
         used,
+        float(at_once[used].max()),
         int(spikes.sum()),
         lines,
         worth,

@@ -1,17 +1,19 @@
 """The seepage berm that would mend each failing segment in place of wells."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats
+from geolevee.arrays import Bools, Floats
 from geolevee.physics.berm import BermSection, berm_heads, size_berm
 from geolevee.project.model import Project
 from geolevee.seepage import rating
 from geolevee.seepage.section import Section
 
 _MESH_NOISE = 0.005  # a smaller rise over blanket theory is within the plan view's own error
+_PLACES_IN_SEGMENT = 5
 _NO_PLAN_VIEW = "the plan view has no result here"
 _LOCAL = rating.FAILS_LOCALLY, rating.PIT_THROUGH
 _ON_LEVEL_GROUND = "sized for level ground: give it as berm_width and berm_thickness, and run `check`"
@@ -32,6 +34,15 @@ _COLUMNS = [
 ]
 
 
+class _InPlan(NamedTuple):
+    """What the plan view finds in each segment, without wells."""
+
+    fails: Bools
+    unknown: Bools
+    fails_locally: Bools  # in low ground or a pit, which a berm sized for level ground may not mend
+    highest_head: Floats  # its elevation, at the toe
+
+
 def size_berms(project: Project, evaluation: pd.DataFrame, rays: pd.DataFrame) -> pd.DataFrame:
     """A row for each failing segment and case: the greatest width and thickness that any point in it needs.
 
@@ -39,43 +50,52 @@ def size_berms(project: Project, evaluation: pd.DataFrame, rays: pd.DataFrame) -
     """
     tables = []
     for case, rows in evaluation.groupby("case", sort=False):
-        in_plan = rays[rays["case"] == case].groupby("segment")
-        fails_in_plan, unknown_in_plan = (
-            in_plan["status"].agg(lambda statuses, one=one: one in set(statuses)).to_numpy(dtype=bool)
-            for one in (rating.FAILS, rating.NO_DATA)
-        )
+        plan = _by_segment(rays[rays["case"] == case])
         unknown = rows["status"] == rating.NO_DATA
-        wanted = ((rows["status"] == rating.FAILS) | fails_in_plan) & ~unknown
-        if (gaps := (unknown | unknown_in_plan) & ~wanted & rows["design_case"]).any():
+        needs_berm = ((rows["status"] == rating.FAILS) | plan.fails) & ~unknown
+        if (gaps := (unknown | plan.unknown) & ~needs_berm & rows["design_case"]).any():
             why = rows["reason"].where(unknown, _NO_PLAN_VIEW)
             tables.append(
                 rows.loc[gaps, [*_COLUMNS[:3], "design_case"]].assign(status=rating.NO_DATA, reason=why[gaps])
             )
-        if wanted.any():
-            rows, highest = rows[wanted], in_plan["head_elevation"].max().to_numpy()[wanted]
-            starts = rows["from_measure"].to_numpy()
-            samples = np.column_stack(
-                [rows["worst_measure"], np.linspace(starts, rows["to_measure"].to_numpy(), 5, axis=1)]
-            )
-            section = Section.at(project, case, samples.ravel(), np.repeat(starts, samples.shape[1]))
-            # The whole berm is sized, and not what to add to one that stands.
-            section = Section(project, section.values | {"berm_width": np.float64(np.nan)})
-            sized = rows.assign(**_size(project, section, samples.shape, highest))
-            unproved = unknown_in_plan[wanted] & (sized["status"] == rating.MEETS)
-            sized.loc[unproved, ["status", "reason"]] = rating.NO_DATA, _NO_PLAN_VIEW
-            local = (
-                in_plan["reason"]
-                .agg(lambda reasons: reasons.str.startswith(_LOCAL).any())
-                .to_numpy(dtype=bool)
-            )
-            sized.loc[local[wanted] & (sized["status"] == rating.MEETS), ["status", "reason"]] = (
-                rating.NO_DATA,
-                _ON_LEVEL_GROUND,
-            )
-            tables.append(sized)
+        if needs_berm.any():
+            failing = rows[needs_berm]
+            section, shape = _sampled(project, str(case), failing)
+            sized = failing.assign(**_size(project, section, shape, plan.highest_head[needs_berm]))
+            sized = _unproved(sized, plan.unknown[needs_berm], _NO_PLAN_VIEW)
+            tables.append(_unproved(sized, plan.fails_locally[needs_berm], _ON_LEVEL_GROUND))
     if not tables:
         return pd.DataFrame(columns=_COLUMNS)
     return pd.concat(tables).sort_index().reset_index(drop=True).reindex(columns=_COLUMNS)
+
+
+def _by_segment(rays: pd.DataFrame) -> _InPlan:
+    def anywhere(holds: "pd.Series[bool]") -> Bools:
+        return np.asarray(holds.groupby(rays["segment"]).any(), dtype=bool)
+
+    return _InPlan(
+        fails=anywhere(rays["status"] == rating.FAILS),
+        unknown=anywhere(rays["status"] == rating.NO_DATA),
+        fails_locally=anywhere(rays["reason"].str.startswith(_LOCAL, na=False)),
+        highest_head=rays.groupby("segment")["head_elevation"].max().to_numpy(),
+    )
+
+
+def _sampled(project: Project, case: str, segments: pd.DataFrame) -> tuple[Section, tuple[int, ...]]:
+    """The ground at each segment's worst station and evenly along it; and the count of segments by places."""
+    starts, ends = segments["from_measure"].to_numpy(), segments["to_measure"].to_numpy()
+    evenly = np.linspace(starts, ends, _PLACES_IN_SEGMENT, axis=1)
+    places = np.column_stack([segments["worst_measure"], evenly])
+    section = Section.at(project, case, places.ravel(), np.repeat(starts, places.shape[1]))
+    # The whole berm is sized, and not what to add to one that stands.
+    return Section(project, section.values | {"berm_width": np.float64(np.nan)}), places.shape
+
+
+def _unproved(berms: pd.DataFrame, doubted: Bools, reason: str) -> pd.DataFrame:
+    """A doubt takes away a pass, and leaves a failure as it is."""
+    berms = berms.copy()
+    berms.loc[doubted & (berms["status"] == rating.MEETS), ["status", "reason"]] = rating.NO_DATA, reason
+    return berms
 
 
 def _size(project: Project, section: Section, shape: tuple[int, ...], highest: Floats) -> dict[str, object]:

@@ -68,54 +68,69 @@ def read_hole(
 ) -> Hole:
     name = text_of(element, "name") or attribute(element, "id")
     with located(f"{source}, {name}"):
-        total, reference = element.find("totalMeasuredDepth"), element.find("referencePoint")
-        method = re.search(r"#md_(\w+)$", attribute(element.find("linearReferencing//lrm"), "href"))
-        unit = (
-            text_of(element, "linearReferencing//units")
-            or (method and method[1])
-            or attribute(total, "uom")
-            or default_unit
-        )
-        if not unit:
-            raise InputError('its depths have no unit. Give units = "ft" or "m" in [borings].')
-        metres = in_si(unit, "length")
-        depth = (
-            math.nan
-            if total is None
-            else number(text_of(total)) * in_si(attribute(total, "uom") or unit, "length")
-        )
+        unit = _depth_unit(element, default_unit)
+        metres, depth = in_si(unit, "length"), _total_depth(element, unit)
+        reference = element.find("referencePoint")
         x, y, z = (*places_in(reference), math.nan, math.nan, math.nan)[:3]
-        system, labels = (
-            next(
-                (
-                    found
-                    for one in (reference.iter() if reference is not None else ())
-                    if (found := attribute(one, key))
-                ),
-                "",
-            )
-            for key in ("srsName", "uomLabels")
-        )
+        system = _first_attribute(reference, "srsName")
         horizontal, vertical = _systems(system)
-        course = places_in(element.find("centerLine"))
-        drop = course[2] - course[-1] if len(course) >= 6 and not len(course) % 3 else math.nan
-        height_metres = _height_unit(labels.split()[2:], drop, depth, vertical) or metres
-        length = depth
-        if math.isnan(length) and drop > 0:
-            run = math.dist(course[:2], course[-3:-1]) * _plan_unit(horizontal or default_crs, height_metres)
-            length = math.hypot(run, drop * height_metres)
-        share = drop * height_metres / length if length else math.nan
-        inclined = 0 < share < 1 - _AGREES and course[:2] != course[-3:-1]
+        crs, course = horizontal or default_crs, places_in(element.find("centerLine"))
+        height_label = _first_attribute(reference, "uomLabels").split()[2:]
+        height_metres = _height_unit(height_label, _drop(course), depth, vertical) or metres
+        inclination = _inclination(course, depth, crs, height_metres)
         return Hole(
             name,
             metres,
             depth,
             z * height_metres,
-            _placed(complex(x, y), horizontal or default_crs, system, project, source),
-            math.degrees(math.asin(share)) if inclined else math.nan,
+            _placed(complex(x, y), crs, system, project, source),
+            inclination,
             datum_in(vertical.name) if vertical else None,
             element,
         )
+
+
+def _depth_unit(hole: Any, default: str | None) -> str:
+    """That of its linear referencing, stated or in the method's name; or else that of its total depth."""
+    method = re.search(r"#md_(\w+)$", attribute(hole.find("linearReferencing//lrm"), "href"))
+    unit = (
+        text_of(hole, "linearReferencing//units")
+        or (method and method[1])
+        or attribute(hole.find("totalMeasuredDepth"), "uom")
+        or default
+    )
+    if not unit:
+        raise InputError('its depths have no unit. Give units = "ft" or "m" in [borings].')
+    return unit
+
+
+def _total_depth(hole: Any, unit: str) -> float:
+    """In metres along the hole; NaN if it is not given."""
+    if (total := hole.find("totalMeasuredDepth")) is None:
+        return math.nan
+    return number(text_of(total)) * in_si(attribute(total, "uom") or unit, "length")
+
+
+def _first_attribute(element: Any, name: str) -> str:
+    """On an element, or on anything under it."""
+    found = (attribute(one, name) for one in (element.iter() if element is not None else ()))
+    return next(filter(None, found), "")
+
+
+def _drop(course: list[float]) -> float:
+    """From the hole's top to its bottom. ``course`` is x, y and z of each point down it; NaN if it is not."""
+    return course[2] - course[-1] if len(course) >= 6 and not len(course) % 3 else math.nan
+
+
+def _inclination(course: list[float], depth: float, crs: Any, height_metres: float) -> float:
+    """Degrees from the horizontal, whose sine is the hole's drop over its length; NaN if it is upright."""
+    top, bottom = course[:2], course[-3:-1]  # in plan
+    drop, length = _drop(course) * height_metres, depth
+    if math.isnan(length) and drop > 0:
+        run = math.dist(top, bottom) * _plan_unit(crs, height_metres)
+        length = math.hypot(run, drop)
+    sine = drop / length if length else math.nan
+    return math.degrees(math.asin(sine)) if 0 < sine < 1 - _AGREES and top != bottom else math.nan
 
 
 def _plan_unit(crs: Any, otherwise: float) -> float:
