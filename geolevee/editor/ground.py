@@ -19,12 +19,11 @@ from geolevee.wells import siting
 
 def ground_data(study: Study, cases: list[Case]) -> dict[str, Any]:
     project, backdrop = study.project, Backdrop(study.project)
-    segments, settings, units = project.conditions.segments, project.require_wells(), project.units
+    settings, units = project.require_wells(), project.units
     return backdrop_data(backdrop) | {
         "name": project.name,
         "whatIf": what_if_note(project),
         "centerline": paths_of(project, [backdrop.centerline])[0],
-        "edges": np.append(segments.starts, segments.ends[-1]).tolist(),
         "cases": [_case(study, case) for case in cases],
         "logs": _logs(project),
         "soils": palette.GROUND,
@@ -73,11 +72,9 @@ def _logs(project: Project) -> list[dict[str, Any]]:
     tops = first_given(np.array([boring.ground_elevation for boring in borings]), toe)
     return [
         {
-            "name": boring.name,
             "measure": boring.measure,
             "layers": [
-                [top - one.top, plain_value(top - one.bottom), one.material.role, one.name]
-                for one in boring.layers
+                [top - one.top, plain_value(top - one.bottom), one.material.role] for one in boring.layers
             ],
         }
         for boring, top in zip(borings, np.broadcast_to(tops, len(borings)).tolist(), strict=True)

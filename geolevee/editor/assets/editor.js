@@ -12,16 +12,25 @@ const HELP = [
   ["Point at the map", "Gives the FS there."],
 ];
 
+function upliftText({ status, gradient, fs }) {
+  if (status === "fails" && gradient === null) return "no blanket";
+  if (fs !== null) return `FS ${fs < 20 ? fs.toFixed(2) : "over 20"}`;
+  return gradient > 0 ? `gradient ${gradient.toFixed(2)}` : "no uplift";
+}
+
 class Editor {
   constructor() {
-    Object.assign(this, { view: { case: null, rise: 0, out: null }, chosen: null, dragged: null, busy: false, progress: null, trouble: null });
+    Object.assign(this, { view: { case: null, rise: 0, out: null }, chosen: null, dragged: null, busy: false, progress: null, trouble: null, hovers: 0 });
     this.results = new Results(() => this, () => this.show(), (refusal) => this.heed(refusal));
     Object.assign(this, { plan: new Plan(this), strip: new Strip(this), panel: new Panel(this) });
   }
 
   get wells() { return this.dragged ?? this.history.wells; }
+  get well() { return this.wells.find(({ id }) => id === this.chosen); }
+  get knockedOut() { return this.wells.find(({ id }) => id === this.view.out); }
+  get shownCase() { return this.ground.cases.find(({ name }) => name === this.view.case); }
   get sound() { return !this.trouble; }
-  get saved() { return keyOf(this.wells) === this.savedKey && !this.onDisk; }
+  get saved() { return keyOf(this.wells) === this.savedKey && !this.otherLayout; }
   get unsaved() { return !!this.history && ![this.savedKey, this.openedKey].includes(keyOf(this.wells)); }
 
   /** From the files as they are now. Unless `withWells`, edits stay, and wells that are not edited follow their file. */
@@ -40,7 +49,7 @@ class Editor {
     if (follows) {
       if (first || moved) this.history = new History(wells); // earlier steps are on the old line
       else this.history.add(wells, "reading the file again");
-      Object.assign(this, { openedKey: keyOf(wells), source: opened.source, revision: opened.revision, onDisk: null });
+      Object.assign(this, { openedKey: keyOf(wells), source: opened.source, revision: opened.revision, otherLayout: null });
     }
     this.plan.setGround(first);
     this.panel.setGround();
@@ -58,11 +67,17 @@ class Editor {
     this.showBanner();
   }
 
+  /** Its text, and then each choice as [text, action]. */
+  banner() {
+    const load = () => this.work("Loading", () => this.open(true)), download = ["Download my wells", () => this.download()];
+    if (this.trouble && this.moved) return [this.trouble, download, ["Start again from the files", load]];
+    if (this.trouble) return [this.trouble, download];
+    if (this.otherLayout) return ["The layout has been changed on disk by something else.", ["Load it", load], ["Keep mine", () => this.keepMine()]];
+    return [this.ground.whatIf];
+  }
+
   showBanner() {
-    const keep = ["Download my wells", () => this.download()];
-    const [text, ...choices] = this.trouble ? [this.trouble, keep, ...(this.moved ? [["Start again from the files", () => this.work("Loading", () => this.open(true))]] : [])]
-      : this.onDisk ? ["The layout has been changed on disk by something else.", ["Load it", () => this.work("Loading", () => this.open(true))], ["Keep mine", () => this.keepMine()]]
-      : [this.ground?.whatIf];
+    const [text, ...choices] = this.banner();
     refill(byId("banner"), () => [element("span", text), ...choices.map((choice) => button(...choice))], text);
     if (byId("banner").hidden === !!text) {
       byId("banner").hidden = !text;
@@ -95,7 +110,8 @@ class Editor {
     const before = keyOf(this.wells);
     if (place) this.dragged = this.history.wells.map((well) => (well.id === id ? movedTo(well, place) : well));
     const well = this.wells.find((one) => one.id === id), at = this.plan.map.latLngToContainerPoint(this.line.position(well.measure, well.offset));
-    const gaps = [-1, 1].map((by) => inOrder(this.wells)[inOrder(this.wells).indexOf(well) + by]).filter(Boolean).map((other) => `${whole(Math.abs(other.measure - well.measure))} to ${other.name}`);
+    const ordered = inOrder(this.wells), k = ordered.indexOf(well), neighbours = [ordered[k - 1], ordered[k + 1]].filter(Boolean);
+    const gaps = neighbours.map((other) => `${whole(Math.abs(other.measure - well.measure))} to ${other.name}`);
     this.say(`${this.line.label(well.measure)}, ${brief(Math.abs(well.offset))} ${this.ground.unit} landward\n${gaps.join(", ")}`, at);
     if (keyOf(this.wells) !== before) {
       clearTimeout(this.resting);
@@ -116,8 +132,6 @@ class Editor {
     this.chosen = well.id;
     this.commit([...this.wells, well], `adding ${well.name}`);
   }
-
-  get well() { return this.wells.find(({ id }) => id === this.chosen); }
 
   choose(id, goThere = false) {
     document.activeElement?.blur();
@@ -168,24 +182,29 @@ class Editor {
     byId("add-station").value = "";
   }
 
+  /** The station of the nearest stake. */
+  station(measure) {
+    return this.line.label(this.line.stake(measure, this.ground.stake));
+  }
+
   say(text, at) {
     Object.assign(byId("readout"), { textContent: text, hidden: !text, style: text ? `left: ${at.x + 18}px; top: ${at.y + 14}px` : "" });
   }
 
-  /** The station under the pointer; and once it rests, the FS at the nearest point that was judged. */
+  /** Once the pointer rests, the FS at the nearest point that was judged. */
   hover(latlng, at) {
     if (this.dragged && latlng) return;
     clearTimeout(this.pointing);
-    const turn = (this.hovers = (this.hovers ?? 0) + 1), found = latlng && this.line?.locate(latlng);
+    const turn = ++this.hovers, found = latlng && this.line?.locate(latlng);
     this.say("");
     if (!found || !this.results.current().picture) return;
     const { line, ground, rules } = this, distance = found.offset * ground.line.side;
     if (!(distance > rules.figure("toe", found.measure))) return;
     this.pointing = setTimeout(async () => {
       const point = await ask("probe", { ...this.results.request(), at: line.toGrid(latlng) }).catch(() => null);
-      if (!point || turn !== this.hovers || Math.abs(point.offset) < 0.8 * distance) return;
-      const figure = point.fs === null ? (point.gradient > 0 ? `gradient ${point.gradient.toFixed(2)}` : "no uplift") : `FS ${point.fs < 20 ? point.fs.toFixed(2) : "over 20"}`;
-      this.say(`${point.status === "fails" && point.gradient === null ? "no blanket" : figure}, ${point.status}; head ${point.head_elevation.toFixed(1)}\n${line.label(line.stake(point.measure, ground.stake))}, ${whole(Math.abs(point.offset))} ${ground.unit} landward`, at);
+      if (!point || turn !== this.hovers) return;
+      if (Math.abs(point.offset) < 0.8 * distance) return; // the pointer is beyond the ground that was judged
+      this.say(`${upliftText(point)}, ${point.status}; head ${point.head_elevation.toFixed(1)}\n${this.station(point.measure)}, ${whole(Math.abs(point.offset))} ${ground.unit} landward`, at);
     }, 120);
   }
 
@@ -196,11 +215,16 @@ class Editor {
     if (this.busy || this.dragged) return;
     document.activeElement?.blur(); // what is being typed counts
     const refused = this.panel.takeRefusal();
-    if (refused) return openDialog("That was not done", [element("p", `What you last typed was refused. ${refused}`)], [["Close"]]);
+    if (refused) return sayNotDone(`What you last typed was refused. ${refused}`);
     this.results.pause();
     Object.assign(this, { busy: true, cancelled: false });
     const waiting = () => openDialog(title, [Object.assign(element("p", "Starting…"), { id: "doing" }), Object.assign(element("progress"), { id: "done" })], stoppable ? [["Cancel", cancel]] : []);
-    const cancel = () => ((this.cancelled = true), (stoppable = false), (title = "Stopping…"), setTimeout(() => this.busy && waiting()), ask("cancel").catch(() => {}));
+    const cancel = () => {
+      this.cancelled = true;
+      [title, stoppable] = ["Stopping…", false];
+      setTimeout(() => this.busy && waiting()); // the button has closed the dialog, but the work is not yet over
+      ask("cancel").catch(() => {});
+    };
     waiting();
     let next;
     try {
@@ -222,15 +246,15 @@ class Editor {
       if (this.cancelled) throw new Refusal("cancelled");
       this.history.add(withIds(found.wells, this.wells), name === "mend" ? "the mending" : "the optimizing");
       const stayed = found.wells.filter((well) => before.has(well.name)), deepened = stayed.filter((well) => Math.abs(well.depth - before.get(well.name).depth) > 1e-3);
-      const counts = [found.wells.length - stayed.length, before.size - stayed.length, deepened.length];
-      const told = counts.some(Boolean) ? `${counted(counts[0], "well")} added, ${counts[1]} taken out and ${counts[2]} changed in depth. Undo brings yours back.` : "No well was added or moved.";
+      const added = found.wells.length - stayed.length, removed = before.size - stayed.length;
+      const told = added || removed || deepened.length ? `${counted(added, "well")} added, ${removed} taken out and ${deepened.length} changed in depth. Undo brings yours back.` : "No well was added or moved.";
       return () => toast([told, ...found.notes].join(" "));
     }, true);
   }
 
   async saveNow() {
     const key = keyOf(this.wells), saved = await ask("save", { ...this.results.request(), revision: this.revision });
-    Object.assign(this, { savedKey: key, openedKey: key, source: this.file, revision: saved.revision, loaded: saved.loaded, onDisk: null });
+    Object.assign(this, { savedKey: key, openedKey: key, source: this.file, revision: saved.revision, loaded: saved.loaded, otherLayout: null });
     return saved.path;
   }
 
@@ -253,7 +277,7 @@ class Editor {
 
   /** The file's version is kept beside the new one when that is saved. */
   keepMine() {
-    Object.assign(this, { revision: this.onDisk, onDisk: null, savedKey: null, openedKey: null });
+    Object.assign(this, { revision: this.otherLayout, otherLayout: null, savedKey: null, openedKey: null });
     toast("Saving will replace the file, and keep its version beside it.");
     this.show();
   }
@@ -261,18 +285,20 @@ class Editor {
   /** The wells as they are on show, even when the server is gone. */
   download() {
     const figures = { offset: "offset", depth: "depth", screen_top_depth: "screen_top", screen_bottom_depth: "screen_bottom", radius: "radius", screen_diameter: "screen_diameter", outlet_elevation: "outlet_elevation", efficiency: "stated_efficiency" };
-    const notes = [...new Set(this.wells.flatMap((well) => well.notes.map(([header]) => header)))], quoted = (text) => `"${text.replace(/^[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
+    const notes = [...new Set(this.wells.flatMap((well) => well.notes.map(([header]) => header)))];
+    // The apostrophe keeps a spreadsheet from running the text as a formula.
+    const quoted = (text) => `"${text.replace(/^[=+\-@]/, "'$&").replaceAll('"', '""')}"`;
     const rows = inOrder(this.wells).map((well) => [
       quoted(well.name), well.state, `Sta. ${this.line.label(well.measure)}`, ...Object.values(figures).map((name) => well[name] ?? ""), well.pinned ? "yes" : "no",
       ...notes.map((header) => quoted(new Map(well.notes).get(header) ?? "")),
     ]);
-    const text = [["well", "state", "station", ...Object.keys(figures), "pinned", ...notes.map(quoted)], ...rows].join("\r\n");
+    const text = [["well", "state", "station", ...Object.keys(figures), "pinned", ...notes.map(quoted)], ...rows].map((row) => row.join(",")).join("\r\n");
     Object.assign(element("a"), { href: URL.createObjectURL(new Blob(["\ufeff", text, "\r\n"], { type: "text/csv" })), download: "my-wells.csv" }).click();
   }
 
   heed(refusal, asked = false) {
     if (refusal.kind === "gone" || refusal.kind === "inputs") this.trouble = refusal.message;
-    if (asked) openDialog("That was not done", [element("p", refusal.message)], [["Close"]]);
+    if (asked) sayNotDone(refusal.message);
     this.show();
     return this.watch();
   }
@@ -300,12 +326,13 @@ class Editor {
     }
   }
 
+  /** `onDisk` and `loaded` are digests of the inputs, as they are now and as the server read them; `revision` is the layout's. */
   async follow({ changed, onDisk, loaded, revision }) {
-    const moved = revision === this.revision ? null : revision, news = moved !== this.onDisk;
-    this.onDisk = moved;
+    const otherLayout = revision === this.revision ? null : revision, news = otherLayout !== this.otherLayout;
+    this.otherLayout = otherLayout;
     if (onDisk === this.loaded && loaded === this.loaded) {
       const recovered = this.trouble;
-      this.trouble = this.tried = null;
+      Object.assign(this, { trouble: null, tried: null, moved: false });
       if (recovered) this.refresh();
       else if (news || byId("verdict").dataset.status === "checking") this.show();
     } else if (this.tried !== onDisk + revision) {

@@ -44,6 +44,8 @@ function sitingRules(ground, line) {
   }
 
   const wellLine = (measure) => ground.wellLine ?? figure("toe", measure);
+  /** On the map; on the centerline where the toe is not known. */
+  const onToe = (measure) => line.position(measure, (figure("toe", measure) || 0) * side);
   const barring = (measure) => noDrill.find(({ start, end }) => start + 0.011 < measure && measure < end - 0.011);
   const rounded = (value, decimals) => Number(value.toFixed(decimals));
 
@@ -99,7 +101,7 @@ function sitingRules(ground, line) {
     return inOrder(wells).map((well) => (well.state === "new" ? { ...well, name: next() } : well));
   }
 
-  return { figure, atWell, barring, at, snapped, free, slid, aquiferBase, newWell, renumbered };
+  return { figure, onToe, atWell, barring, at, snapped, free, slid, aquiferBase, newWell, renumbered };
 }
 
 const movedTo = (well, place) => (place.measure === well.measure && place.offset === well.offset ? well : { ...well, ...place, reason: well.state === "new" ? "placed by hand" : well.reason });

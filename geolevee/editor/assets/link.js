@@ -1,9 +1,11 @@
 /* Asking the server. Each result is kept under the very wells and view that it is for, and is current only for those. */
 
+const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
+
 class Refusal extends Error {
   constructor(kind, message) {
     super(message);
-    this.kind = kind; // cancelled, inputs, layout, refused or gone
+    this.kind = kind; // cancelled, inputs, layout, moved, refused or gone
   }
 }
 
@@ -17,7 +19,7 @@ async function ask(name, body = {}) {
   } catch {
     throw new Refusal("gone", "The editor is no longer running, so nothing here can be checked or saved.");
   }
-  if (!response.ok) throw new Refusal(answer.kind, answer.error[0].toUpperCase() + answer.error.slice(1));
+  if (!response.ok) throw new Refusal(answer.kind, capitalized(answer.error));
   return answer;
 }
 

@@ -1,6 +1,5 @@
 /* The panel beside the map, and what is said over it. */
 
-const byId = (id) => document.getElementById(id);
 const button = (text, action, className = "") => Object.assign(element("button", text), { onclick: action, className, type: "button" });
 const counted = (count, thing) => `${count} ${thing}${count === 1 ? "" : "s"}`;
 const whole = (value) => Math.round(value).toLocaleString("en-US");
@@ -22,6 +21,8 @@ function openDialog(title, body, choices) {
   dialog.oncancel = choose(choices[0]?.[1]);
   if (!dialog.open) dialog.showModal();
 }
+
+const sayNotDone = (why) => openDialog("That was not done", [element("p", why)], [["Close"]]);
 
 /** Replaces a part of the page only when what it shows has changed, so that a click on it is not lost. */
 function refill(part, made, shows) {
@@ -100,7 +101,8 @@ class Panel {
 
   setGround() {
     const { ground, view } = this.editor, feet = ground.unit === "ft";
-    document.title = `${(byId("name").textContent = ground.name)}: geolevee`;
+    document.title = `${ground.name}: geolevee`;
+    byId("name").textContent = ground.name;
     byId("case").replaceChildren(...ground.cases.map(({ name, design }) => new Option(name + (design ? "" : " (informative)"), name)));
     byId("depths").replaceChildren(...ground.depths.map((depth) => new Option("", brief(depth))));
     Object.assign(byId("rise"), { min: feet ? -15 : -5, max: feet ? 15 : 5, step: feet ? 0.25 : 0.1 }).value = view.rise;
@@ -121,7 +123,9 @@ class Panel {
     Object.assign(byId("file"), { textContent: file, className: editor.saved ? "" : "unsaved" });
     this.showVerdict(picture, verdict, problem);
     this.showTiles(picture);
-    this.showView(picture);
+    this.showView();
+    this.showTrouble(picture);
+    if (picture) this.showRamp(picture.margins);
     this.showWell(picture);
     this.showList(picture);
     this.showReasons(verdict);
@@ -130,29 +134,40 @@ class Panel {
   showVerdict(picture, verdict, problem) {
     const { editor } = this, { view } = editor, card = byId("verdict"), seconds = Math.floor((Date.now() - editor.results.since) / 1000);
     // One failure in a design case settles it, whatever else is found.
-    const counts = !view.rise && !editor.wells.some(({ id }) => id === view.out) && editor.ground.cases.find(({ name }) => name === view.case).design;
+    const counts = !view.rise && !editor.knockedOut && editor.shownCase.design;
     const status = verdict?.status ?? (counts && picture?.status === "fails" ? "fails" : "");
     const waiting = !status && !problem && editor.sound;
     card.dataset.status = status || (waiting ? "checking" : "none");
     card.dataset.whole = !!verdict?.whole;
-    card.querySelector("h2").textContent = status ? status[0].toUpperCase() + status.slice(1) : !waiting ? "No verdict" : editor.dragged ? "Moving…" : "Checking…";
-    // The map shows where the landside fails; anything else has to be said.
-    const why = ({ findings }) => findings.filter((one) => one.status === status && status !== "meets" && one.topic !== "Plan view").slice(0, 1).map((one) => ` ${one.text}`).join("");
-    const doing = editor.dragged ? "Let go for the verdict." : verdict ? "Nothing has failed so far. The slower checks are still running." : editor.progress ?? "";
-    const text = status ? (verdict?.text ? verdict.text + why(verdict) : `The landside fails in ${view.case}.`) : waiting ? doing : problem ?? "What was on show is out of date.";
+    const [title, text] = status ? [capitalized(status), this.explained(verdict)] : this.whyNoVerdict(waiting, verdict, problem);
+    card.querySelector("h2").textContent = title;
     const offer = problem && !status ? "Check again" : waiting && !editor.dragged && seconds > 1 ? "Stop" : "";
     refill(card.querySelector("p"), () => [text, ...(offer ? [button(offer, () => (problem ? editor.results.refresh() : editor.results.stop()))] : [])], [text, offer]);
   }
 
+  /** The map shows where the landside fails; anything else has to be said. */
+  explained(verdict) {
+    if (!verdict?.status) return `The landside fails in ${this.editor.view.case}.`;
+    const unseen = verdict.findings.find(({ status, topic }) => status === verdict.status && status !== "meets" && topic !== "Plan view");
+    return unseen ? `${verdict.text} ${unseen.text}` : verdict.text;
+  }
+
+  /** As [title, text]. */
+  whyNoVerdict(waiting, verdict, problem) {
+    if (!waiting) return ["No verdict", problem ?? "What was on show is out of date."];
+    if (this.editor.dragged) return ["Moving…", "Let go for the verdict."];
+    return ["Checking…", verdict ? "Nothing has failed so far. The slower checks are still running." : this.editor.progress ?? ""];
+  }
+
   showTiles(picture) {
-    const { ground, line, wells } = this.editor, count = (state) => wells.filter((well) => well.state === state).length;
+    const { ground, wells } = this.editor, count = (state) => wells.filter((well) => well.state === state).length;
     const tile = (id, figure, about, className = "") => {
       Object.assign(byId(id), { textContent: figure, className });
       byId(`${id}-about`).textContent = about;
     };
     const byFs = !picture || picture.leastFs !== null || !picture.worst?.gradient, least = picture && (byFs ? picture.leastFs : picture.worst.gradient);
     const lacking = picture && picture.spans.some(({ status }) => status === "no data");
-    const where = lacking ? " where there is data" : picture?.worst && picture.worst.fs === picture.leastFs ? ` at ${line.label(line.stake(picture.worst.measure, ground.stake))}` : "";
+    const where = lacking ? " where there is data" : picture?.worst && picture.worst.fs === picture.leastFs ? ` at ${this.editor.station(picture.worst.measure)}` : "";
     tile("least-fs", !picture ? "…" : least === null ? "–" : least.toFixed(2), `${byFs ? "least FS" : "gradient"} on this map${where}`, picture?.status === "fails" ? "fails" : "");
     const others = ["existing", "abandoned"].filter(count).map((state) => `, ${count(state)} ${state}`).join("");
     tile("count", count("new"), `new ${count("new") === 1 ? "well" : "wells"}${others}`);
@@ -162,18 +177,21 @@ class Panel {
     else tile("cost", money(picture.cost), `life-cycle cost; ${whole(picture.drilling)} ${ground.unit} of drilling`);
   }
 
-  showView(picture) {
-    const { editor } = this, { ground, line, view, rules } = editor, of = ground.cases.find(({ name }) => name === view.case);
-    const [start, end] = editor.plan.span(), stage = rules.figure("water", (start + end) / 2, of) + view.rise;
-    const rise = `${view.rise > 0 ? "+" : "−"}${Math.abs(view.rise)} ${ground.unit}`, out = editor.wells.find(({ id }) => id === view.out);
+  showView() {
+    const { editor } = this, { ground, view, rules, shownCase, knockedOut } = editor;
+    const [start, end] = editor.plan.span(), stage = rules.figure("water", (start + end) / 2, shownCase) + view.rise;
+    const rise = `${view.rise > 0 ? "+" : "−"}${Math.abs(view.rise)} ${ground.unit}`;
     byId("case").value = view.case;
     byId("stage").textContent = (Number.isFinite(stage) ? `El. ${stage.toFixed(1)}` : "") + (view.rise ? `, ${rise}` : "");
-    const trials = [view.rise && `the river at ${rise}`, out && `${out.name} knocked out`].filter(Boolean);
-    const note = trials.length ? `The map shows ${trials.join(" and ")}. The verdict is for the design cases with every well.` : of.design ? "" : "This case is informative, and is no part of the verdict.";
+    const trials = [view.rise && `the river at ${rise}`, knockedOut && `${knockedOut.name} knocked out`].filter(Boolean);
+    const note = trials.length ? `The map shows ${trials.join(" and ")}. The verdict is for the design cases with every well.` : shownCase.design ? "" : "This case is informative, and is no part of the verdict.";
     refill(byId("trying"), () => [note, ...(trials.length ? [button("Back", () => editor.look({ rise: 0, out: null }))] : [])], note);
     byId("trying").hidden = !note;
+  }
 
-    const station = (measure) => line.label(line.stake(measure, ground.stake));
+  /** A button for each place that fails or has no data. */
+  showTrouble(picture) {
+    const { editor } = this, { ground } = editor, station = (measure) => editor.station(measure);
     const places = !picture ? [] : [
       ...joined(picture.spans, 200 * ground.stake).map((span) => ({ ...span, text: [...new Set([span.start, span.end].map(station))].join(" to ") })),
       ...picture.borings.filter(({ status }) => status !== "meets").map(({ name, status, fs }) => (
@@ -181,16 +199,19 @@ class Panel {
     ].slice(0, 40);
     const chip = ({ status, text, reason, start: from, end: to }) => Object.assign(button(`${status} ${text}`, () => Number.isFinite(from) && editor.plan.goTo(from, to), status === "fails" ? "fails" : ""), { title: reason });
     refill(byId("trouble"), () => (picture && !places.length ? [element("p", "Nothing fails on this map.")] : places.map(chip)), [places, !picture]);
+  }
 
-    if (!picture) return;
-    const uniform = typeof of.criterion === "number" && !of.eases;
-    const band = (margin, k) => Object.assign(element("span", element("em", (margin * (uniform ? of.criterion : 1)).toFixed(2))), { style: `background: ${ground.bandColours[k]}` });
-    byId("ramp-title").textContent = uniform ? `FS against uplift; under ${of.criterion.toFixed(2)} fails` : "FS over its criterion; under 1 fails";
-    refill(byId("ramp"), () => [...picture.margins.map(band).reverse(), element("span")], [of.name, of.criterion === null || uniform && of.criterion]);
+  /** In FS itself where one criterion holds everywhere. */
+  showRamp(margins) {
+    const { bandColours } = this.editor.ground, { criterion, eases } = this.editor.shownCase;
+    const uniform = typeof criterion === "number" && !eases, scale = uniform ? criterion : 1;
+    const band = (margin, k) => Object.assign(element("span", element("em", (margin * scale).toFixed(2))), { style: `background: ${bandColours[k]}` });
+    byId("ramp-title").textContent = uniform ? `FS against uplift; under ${criterion.toFixed(2)} fails` : "FS over its criterion; under 1 fails";
+    refill(byId("ramp"), () => [...margins.map(band).reverse(), element("span")], scale);
   }
 
   showWell(picture) {
-    const { editor } = this, { ground, line, rules } = editor, well = editor.wells.find(({ id }) => id === editor.chosen);
+    const { editor } = this, { ground, line, rules, well } = editor;
     byId("well").hidden = !well;
     if (!well) return;
     const values = { name: well.name, station: line.label(well.measure), offset: brief(well.offset && Math.abs(well.offset)), depth: brief(well.depth), state: well.state, efficiency: brief(well.stated_efficiency) };
@@ -199,9 +220,10 @@ class Panel {
       if (field === document.activeElement && field.wellId === well.id && name !== "state") continue;
       Object.assign(field, { value, wellId: well.id, disabled: well.state !== "new" && ["name", "station", "offset", "depth"].includes(name) }).classList.remove("wrong");
     }
-    const flow = picture?.flows?.[inOrder(editor.wells).indexOf(well)], base = rules.aquiferBase(well.measure), top = rules.atWell("ground", well.measure) - rules.atWell("top", well.measure);
+    const k = inOrder(editor.wells).indexOf(well), flow = picture?.flows[k];
+    const base = rules.aquiferBase(well.measure), top = rules.atWell("ground", well.measure) - rules.atWell("top", well.measure);
     const barred = well.state === "new" && rules.barring(well.measure);
-    const build = picture?.builds[inOrder(editor.wells).indexOf(well)], [from, to] = build?.screen ?? [], tenths = (depth) => brief(Number(depth.toFixed(1)));
+    const build = picture?.builds[k], [from, to] = build?.screen ?? [], tenths = (depth) => brief(Number(depth.toFixed(1)));
     const doubts = [
       barred && "It is in a no-drill range.",
       build && !(to > from) && "No screen fits, so it takes no water.",
@@ -220,10 +242,14 @@ class Panel {
 
   showList(picture) {
     const { editor } = this, { ground, line } = editor, [start, end] = editor.plan.span(), body = byId("wells").querySelector("tbody");
-    const all = inOrder(editor.wells).map((well, k) => ({ well, flow: picture?.flows?.[k] }));
+    const all = inOrder(editor.wells).map((well, k) => ({ well, flow: picture?.flows[k] }));
     const near = all.length > 100 ? all.filter(({ well }) => start <= well.measure && well.measure <= end).slice(0, 100) : all;
     byId("wells").querySelector("summary").textContent = near.length < all.length ? `Wells (${near.length} of ${all.length}; zoom in for others)` : `Wells (${all.length})`;
-    if (editor.dragged) return body.querySelectorAll("td:last-child").forEach((spot) => (spot.textContent = body.shows = "…"));
+    if (editor.dragged) {
+      body.querySelectorAll("td:last-child").forEach((flow) => (flow.textContent = "…"));
+      body.shows = null; // so that it is filled again, even if the well comes back to its place
+      return;
+    }
     const row = ({ well, flow }) => {
       const name = element("span", symbol(well.state, ground.colours), well.name, well.pinned ? " (pin)" : "");
       const [made] = table([[name, line.label(well.measure), brief(well.depth && Number(well.depth.toFixed(1))), flowText(flow, ground)]]).children;

@@ -66,7 +66,7 @@ class Plan {
   /** The measures of the stretch in view. */
   span() {
     const { line, rules } = this.editor, view = this.map.getBounds(), step = (line.end - line.start) / 2000;
-    const inView = (at) => [0, (rules.figure("toe", at) || 0) * this.editor.ground.line.side].some((offset) => view.contains(line.position(at, offset)));
+    const inView = (at) => view.contains(line.position(at)) || view.contains(rules.onToe(at));
     const box = view.toBBoxString();
     if (this.seen?.box !== box) {
       const seen = Array.from({ length: 2001 }, (_, k) => Math.min(line.start + k * step, line.end)).filter(inView);
@@ -78,7 +78,7 @@ class Plan {
   goTo(start, end = start) {
     const { line, ground, rules } = this.editor, room = 250 * (ground.unit === "ft" ? 1 : 0.3);
     const measures = Array.from({ length: 21 }, (_, k) => Math.min(Math.max(start - room + ((end - start + 2 * room) * k) / 20, line.start), line.end));
-    this.map.fitBounds(measures.map((at) => line.position(at, (rules.figure("toe", at) || 0) * ground.line.side)), { paddingTopLeft: [60, 40], paddingBottomRight: [60, 110], maxZoom: 18.5, animate: false });
+    this.map.fitBounds(measures.map(rules.onToe), { paddingTopLeft: [60, 40], paddingBottomRight: [60, 110], maxZoom: 18.5, animate: false });
   }
 
   show(picture) {
@@ -95,8 +95,9 @@ class Plan {
     // A failure too small to see as an area still shows on the toe.
     for (const { start, end, status } of picture.spans) {
       const steps = Math.min(Math.ceil((end - start) / (10 * ground.stake)) + 1, 400);
-      const path = Array.from({ length: steps + 1 }, (_, k) => start + ((end - start) * k) / steps).map((at) => line.position(at, (rules.figure("toe", at) || 0) * ground.line.side));
-      group.addLayer(L.polyline(path, { ...look, color: status === "fails" ? ground.colours.fails : "#555", ...(status === "fails" ? { weight: 7 } : { weight: 16, lineCap: "butt", dashArray: "2 3" }) }));
+      const path = Array.from({ length: steps + 1 }, (_, k) => start + ((end - start) * k) / steps).map(rules.onToe);
+      const style = status === "fails" ? { color: ground.colours.fails, weight: 7 } : { color: "#555", weight: 16, lineCap: "butt", dashArray: "2 3" };
+      group.addLayer(L.polyline(path, { ...look, ...style }));
     }
     for (const { name, status } of picture.borings.filter((boring) => boring.status !== "meets")) {
       const at = ground.borings.at[ground.borings.names.indexOf(name)];
@@ -117,7 +118,11 @@ class Plan {
       shown = shown.filter(({ well }, k) => k % Math.ceil(shown.length / MOST_MARKERS) === 0 || well.id === editor.chosen);
     }
     const states = new Map(shown.map(({ well }) => [well.id, well.state]));
-    markers.forEach((marker, id) => states.get(id) !== marker.options.state && markers.delete(id) && marker.remove());
+    for (const [id, marker] of markers) {
+      if (states.get(id) === marker.options.state) continue;
+      markers.delete(id);
+      marker.remove();
+    }
     for (const { well, at } of shown) {
       const marker = markers.get(well.id) ?? this.newMarker(well, at), icon = marker.getElement();
       if (!marker.getLatLng().equals(at)) marker.setLatLng(at);
@@ -134,7 +139,7 @@ class Plan {
     icon.options.className += " well";
     const marker = L.marker(at, { icon, state, keyboard: false, riseOnHover: true }).addTo(this.groups.wells);
     marker.on("click", () => editor.choose(id));
-    marker.on("dblclick", () => document.getElementById("well-station").select());
+    marker.on("dblclick", () => byId("well-station").select());
     if (state === "new") this.letDrag(marker, id);
     this.markers.set(id, marker);
     return marker;

@@ -2,7 +2,7 @@
 
 class Strip {
   constructor(editor) {
-    const canvas = document.getElementById("strip");
+    const canvas = byId("strip");
     Object.assign(this, { editor, canvas, pen: canvas.getContext("2d"), held: null, drawn: null });
     const measureAt = ({ offsetX }) => this.span[0] + Math.min(Math.max((offsetX - this.left) / this.width, 0), 1) * (this.span[1] - this.span[0]);
     const wellAt = ({ offsetX }) => editor.wells.map((well) => [Math.abs(this.x(well.measure) - offsetX), well]).filter(([away]) => away < 7).sort((one, other) => one[0] - other[0])[0]?.[1];
@@ -38,7 +38,7 @@ class Strip {
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.font = "11px system-ui, sans-serif";
     this.drawn = picture || this.drawn;
-    Object.assign(this, { span: editor.plan.span(), left: 50, width: wide - 62, of: editor.ground.cases.find(({ name }) => name === editor.view.case) });
+    Object.assign(this, { span: editor.plan.span(), left: 50, width: wide - 62 });
     const divide = Math.round(high * 0.54), foot = high - 20;
     this.within(6, divide - 6, () => this.drawGround(6, divide - 6));
     this.within(divide, foot, () => this.drawSafety(divide, foot, !!picture));
@@ -84,8 +84,8 @@ class Strip {
   along(name) {
     const { edges } = this.editor.ground, [first, last] = this.span.map((measure) => floorIndex(edges, measure, edges.length - 2));
     return Array.from({ length: 2 * (last - first + 1) }, (_, k) => {
-      const value = cell(this.of[name], 2 * first + k);
-      return [this.x(edges[first + ((k + 1) >> 1)]), value === "infinite" ? 1e6 : (value ?? NaN)];
+      const value = cell(this.editor.shownCase[name], 2 * first + k);
+      return [this.x(edges[first + Math.ceil(k / 2)]), value === "infinite" ? 1e6 : (value ?? NaN)];
     });
   }
 
@@ -105,7 +105,7 @@ class Strip {
       pen.fill();
     }
     ground.noDrill.forEach(({ start, end }) => this.box(start, end, top, bottom, `${ground.colours.noDrill}33`));
-    this.trace(water.map(([x, value]) => [x, y(value)]), ground.colours.meets, 1.3, [6, 3]);
+    this.trace(water.map(([x, value]) => [x, y(value)]), ground.colours.water, 1.3, [6, 3]);
     const near = ({ measure }) => this.span[0] <= measure && measure <= this.span[1];
     for (const { measure, layers } of ground.logs.filter(near)) {
       for (const [from, to, role] of layers) {
@@ -117,10 +117,10 @@ class Strip {
     }
     const wells = editor.wells.filter(near), thin = wells.length > this.width / 12;
     for (const well of wells) {
-      const figure = (name) => rules.atWell(name, well.measure, this.of), x = this.x(well.measure), head = figure("ground"), reach = head - figure("base");
+      const figure = (name) => rules.atWell(name, well.measure, editor.shownCase), x = this.x(well.measure), head = figure("ground"), reach = head - figure("base");
       const depth = well.depth ?? reach, line = (from, to) => [[x, y(head - from)], [x, y(head - to)]];
       const screen = [well.screen_top ?? head - figure("top") + ground.screenMargins[0], well.screen_bottom ?? Math.min(depth, reach) - ground.screenMargins[1]];
-      const idle = well.state === "abandoned" || well.id === editor.view.out, colour = idle ? "#aaa" : well.state === "new" ? ground.colours.meets : ground.colours.existing;
+      const idle = well.state === "abandoned" || well.id === editor.view.out, colour = idle ? "#aaa" : well.state === "new" ? ground.colours.water : ground.colours.existing;
       if (well.id === editor.chosen) this.trace([[x, top], [x, bottom]], "#1f2d3a22", 13);
       this.trace(line(0, depth), idle ? "#aaa" : ground.colours.ink, thin ? 0.5 : 1);
       if (screen[1] > screen[0]) this.trace(line(...screen), colour, thin ? 1.5 : 4, well.state === "new" ? [] : [4, 2]);
@@ -136,15 +136,20 @@ class Strip {
     const y = (value) => bottom - 1 - ((bottom - top - 3) * Math.min(value ?? NaN, most)) / most, scaled = (points) => points.map(([x, value]) => [x, y(value)]);
     const ticks = roundSteps(0, most, 3).map((value) => [y(value), value]), frame = [this.left, this.left + this.width];
     ticks.forEach(([level]) => this.trace(frame.map((x) => [x, level]), "#e6e9ec", 1));
-    if (byFs && !this.editor.view.rise) this.trace(scaled(this.along("unrelieved")), "#999", 1, [2, 3]);
+    const withUnrelieved = byFs && !this.editor.view.rise; // it is known only at the case's own stage
+    if (withUnrelieved) this.trace(scaled(this.along("unrelieved")), "#999", 1, [2, 3]);
     if (drawn) {
       if (current) drawn.spans.forEach(({ start, end, status }) => this.box(start, end, top, bottom, `${colours[status]}44`));
       const values = byFs ? drawn.fs : drawn.gradients;
       this.trace(drawn.measures.map((measure, k) => [this.x(measure), y(values[k])]), current ? "#1f2d3a" : "#d5d9dd", 1.6);
     }
     if (byFs) this.trace(scaled(criterion), colours.fails, 1.2, [6, 3]);
-    const key = [["least landward, with wells", "#1f2d3a"], ...(byFs ? [["criterion", colours.fails], ["toe, without wells", "#888"]] : [])];
-    key.reduce((x, [text, colour]) => (this.text(text, x, bottom - 8, "left", colour), x + pen.measureText(text).width + 14), this.left + 4);
+    const key = [["least landward, with wells", "#1f2d3a"], byFs && ["criterion", colours.fails], withUnrelieved && ["toe, without wells", "#888"]];
+    let x = this.left + 4;
+    for (const [text, colour] of key.filter(Boolean)) {
+      this.text(text, x, bottom - 8, "left", colour);
+      x += pen.measureText(text).width + 14;
+    }
     return { title: byFs ? "FS" : "Gradient", ticks };
   }
 
@@ -155,7 +160,8 @@ class Strip {
       const x = this.x(measure);
       if (x - last < 65 || x > this.left + this.width - 15) continue;
       this.trace([[x, foot], [x, foot + 4]], "#555", 1);
-      this.text(line.label(measure), (last = x), foot + 12, "center");
+      this.text(line.label(measure), x, foot + 12, "center");
+      last = x;
     }
   }
 }

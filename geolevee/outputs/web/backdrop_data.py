@@ -148,13 +148,14 @@ def _geomorphology(layers: Backdrop) -> dict[str, Any]:
 
 
 def backdrop_data(layers: Backdrop) -> dict[str, Any]:
-    project = layers.project
+    project, segments = layers.project, layers.project.conditions.segments
     corners = shapely.get_coordinates(
         in_lon_lat(project, shapely.segmentize(layers.centerline, layers.centerline.length / 100))
     )
     return {
         "unit": project.units.length,
         "line": _line(layers),
+        "edges": np.append(segments.starts, segments.ends[-1]).tolist(),
         "borings": points_of(
             layers, layers.boring_places, "boring", ("station", "offset", "ground_elevation", "log")
         ),
@@ -174,7 +175,7 @@ def backdrop_data(layers: Backdrop) -> dict[str, Any]:
         "colours": palette.STATUS
         | palette.WELLS
         | palette.SEEN
-        | {"piezometer": palette.PIEZOMETER}
+        | {"piezometer": palette.PIEZOMETER, "water": palette.WATER}
         | {"ink": palette.INK, "contour": palette.CONTOUR, "noDrill": palette.NO_DRILL},
         "extent": [corners.min(axis=0)[::-1].round(7).tolist(), corners.max(axis=0)[::-1].round(7).tolist()],
     }

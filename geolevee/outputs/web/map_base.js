@@ -1,5 +1,7 @@
 /* What the map and the editor both draw. */
 
+const byId = (id) => document.getElementById(id);
+
 /** Users' text only ever enters the page through here, as text. */
 function element(tag, ...children) {
   const made = document.createElement(tag);
@@ -81,7 +83,7 @@ function labeller(data, line, map, add) {
   function write(group, kind, text, at, away = L.point(0, 0), gap = 0) {
     if (!view.contains(at)) return;
     const half = L.point(ruler.measureText(text).width / 2 + 2, 7);
-    const reach = gap && gap + Math.min(half.x / Math.abs(away.x), half.y / Math.abs(away.y));
+    const toEdge = Math.min(half.x / Math.abs(away.x), half.y / Math.abs(away.y)), reach = gap ? gap + toEdge : 0;
     const center = pixel(at).add(away.multiplyBy(reach)), box = L.bounds(center.subtract(half), center.add(half));
     if (taken.some((other) => other.intersects(box))) return;
     const icon = L.divIcon({ className: `label ${kind}`, html: element("span", text), iconSize: [0, 0] });

@@ -114,7 +114,7 @@ def _case(layers: Layers, case: Case) -> dict[str, Any]:
             "paths": paths_of(project, toe.geometry),
             **{
                 name: column_of(toe[name].to_numpy())
-                for name in ("from_measure", "to_measure", "fs", "landward_fs", "landward_offset", "status")
+                for name in ("from_measure", "to_measure", "landward_fs", "landward_offset", "status")
                 if len(toe)
             },
         },
@@ -143,7 +143,6 @@ def map_data(layers: Layers) -> dict[str, Any]:
     cases = [_case(layers, case) for case in layers.package.cases]
     names = dict.fromkeys(name for case in cases for name in case["conditions"])
     return backdrop_data(layers) | {
-        "edges": np.append(segments.starts, segments.ends[-1]).tolist(),
         "paths": paths_of(project, layers.segments.geometry[: len(segments)]),
         "cases": cases,
         "headings": {

@@ -1,3 +1,5 @@
+/* The map's page: its shapes, its labels, and the answer to a click or a typed station. */
+
 function showAnswer(data, line, chosen, { measure, offset }) {
   const { cases, well } = queryAt(data, measure), result = cases[chosen];
   const number = (value) => (value === Infinity || value === "infinite" ? "infinite" : value.toFixed(2));
@@ -19,15 +21,18 @@ function showAnswer(data, line, chosen, { measure, offset }) {
       [well ? "Plan view with wells, worst nearby" : "Plan view, worst nearby", result.toe && verdict(result.toe)],
       ["Its offset", result.toe && result.toe.offset !== null ? `${Math.abs(result.toe.offset).toFixed(0)} ${data.unit}` : null],
       ...result.chances.map(([key, value]) => [chances[key], value]),
-      ...given(result.conditions).map(([key, value]) => [data.headings[key], plain(value)]),
+      ...result.conditions.map(([key, value]) => [data.headings[key], plain(value)]),
     ])),
   ];
 }
 
-/** Gives each well's and boring's marker. */
+/** Gives the markers of all that can be found by name. */
 function drawShapes(data, line, groups, chosen) {
   const { colours, wells } = data, { status, toe, contours, bands, failing, worst } = data.cases[chosen], markers = { wells: [], borings: [], piezometers: [] };
-  const add = (group, shape) => groups[group].addLayer(shape) && markers[group]?.push(shape);
+  const add = (group, shape) => {
+    groups[group].addLayer(shape);
+    markers[group]?.push(shape);
+  };
   const byStatus = (group, paths, column, weight) =>
     Object.keys(colours).forEach((kind) => {
       const these = paths.filter((_, k) => cell(column, k) === kind);
@@ -60,7 +65,12 @@ function drawShapes(data, line, groups, chosen) {
 
 function drawLabels(data, line, map, groups, chosen, drawn) {
   drawn.splice(0).forEach(([group, layer]) => groups[group].removeLayer(layer));
-  const add = (group, layer) => map.hasLayer(groups[group]) && drawn.push([group, layer]) && groups[group].addLayer(layer);
+  const add = (group, layer) => {
+    if (!map.hasLayer(groups[group])) return false;
+    drawn.push([group, layer]);
+    groups[group].addLayer(layer);
+    return true;
+  };
   const labels = labeller(data, line, map, add), { view, pixel, perPixel, close } = labels, { worst, contours } = data.cases[chosen];
   labels.stations();
   labels.keepClear([...(close ? data.wells.at : []), ...data.borings.at]);
@@ -71,7 +81,8 @@ function drawLabels(data, line, map, groups, chosen, drawn) {
   contours.paths.forEach((path, k) => {
     const seen = path.filter((point) => view.contains(point));
     if (seen.length > 1 && close && pixel(seen[0]).distanceTo(pixel(seen[seen.length >> 1])) > 60) {
-      const at = seen[Math.floor(seen.length * (0.2 + 0.6 * ((k * 0.618) % 1)))], beside = line.locate(L.latLng(at));
+      const scatter = (k * 0.618) % 1; // steps of the golden ratio keep neighbours' labels apart
+      const at = seen[Math.floor(seen.length * (0.2 + 0.6 * scatter))], beside = line.locate(L.latLng(at));
       if (!beside || Math.abs(beside.offset) > 14 * perPixel) labels.write("contours", "contour", String(contours.levels[k]), at);
     }
   });
@@ -80,7 +91,7 @@ function drawLabels(data, line, map, groups, chosen, drawn) {
   if (groups.wells) groups.wells.eachLayer((layer) => layer.getRadius && layer.getRadius() !== style.radius && layer.setStyle(style));
 }
 
-/** The well or boring of that name, however it is spaced or cased. */
+/** The well, boring or piezometer of that name, however it is spaced or cased. */
 function findByName(data, text) {
   const plain = (name) => name.toLowerCase().replace(/[\s_-]/g, "");
   for (const alike of [(name) => name === text.trim(), (name) => plain(name) === plain(text)]) {
@@ -93,7 +104,7 @@ function findByName(data, text) {
 }
 
 function showLevee(data, map, groups, basemap, noBasemap) {
-  const line = stationedLine(data.line), drawn = [], byId = (id) => document.getElementById(id);
+  const line = stationedLine(data.line), drawn = [];
   const pointer = L.layerGroup().addTo(map), chosen = () => Number(byId("case").value);
   const relabel = () => drawLabels(data, line, map, groups, chosen(), drawn);
   let place = null, markers;
