@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import special
-from scipy.optimize import least_squares
 
 from geolevee.arrays import Floats
 from geolevee.calibration.records import IN_BLANKET, Record, wells_felt
@@ -117,7 +117,7 @@ def _fitted(distances: Floats, shares: Floats, errors: Floats, width: float) -> 
         return {}
     bounds = np.array([[0, math.log(width / 100)], [1, math.log(width * 1e5)]])
     guess = np.clip([min(at_toe, 0.99), math.log(-at_toe / slope)], *bounds)
-    fit = least_squares(misses, guess, bounds=bounds)
+    fit = scipy.optimize.least_squares(misses, guess, bounds=bounds)
     spare = len(shares) - 2
     covariance = np.linalg.pinv(fit.jac.T @ fit.jac) * max(2 * fit.cost / spare if spare else 0, 1)
     toe_share, x3 = fit.x[0], math.exp(fit.x[1])

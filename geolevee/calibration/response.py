@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage, special
+import scipy
+from scipy import special
 
 from geolevee.arrays import Bools, Floats
 from geolevee.project.evidence import Series
@@ -114,8 +115,8 @@ class _Smoother:
         self.step = max(spacing_of(river) / 4, self.length / _MOST_STEPS)
         self.grid = start + self.step * np.arange(math.ceil(self.length / self.step) + 1)
         levels = np.interp(self.grid, *river)
-        self.first, self._size = levels[0], fft.next_fast_len(2 * len(levels), real=True)
-        self._spectrum = fft.rfft(levels - self.first, self._size)
+        self.first, self._size = levels[0], scipy.fft.next_fast_len(2 * len(levels), real=True)
+        self._spectrum = scipy.fft.rfft(levels - self.first, self._size)
 
     def lines(self, used: Bools, heads: Floats) -> Iterator[Line]:
         """For each shape, lags far apart, and then ever nearer to the best of them."""
@@ -141,8 +142,8 @@ class _Smoother:
         after = self.step * np.arange(-1, min(len(self.grid), 20 * lag / shape / self.step + 2) + 1).clip(0)
         scaled = after * shape / lag
         ramp = after * special.gammainc(shape, scaled) - lag * special.gammainc(shape + 1, scaled)
-        weights = fft.rfft(np.diff(ramp, 2) / self.step, self._size)
-        smoothed = fft.irfft(self._spectrum * weights, self._size)[: len(self.grid)]
+        weights = scipy.fft.rfft(np.diff(ramp, 2) / self.step, self._size)
+        smoothed = scipy.fft.irfft(self._spectrum * weights, self._size)[: len(self.grid)]
         return np.asarray(self.first + np.interp(self.times, self.grid, smoothed))
 
 
@@ -163,8 +164,8 @@ def _worth(residuals: Floats) -> float:
     count, power = len(residuals), float((residuals**2).sum())
     if count < _FEWEST_FOR_LAG or power == 0:
         return count
-    spectrum = np.abs(fft.rfft(residuals, 2 * count)) ** 2
-    following = fft.irfft(spectrum)[1 : count // 2] / power
+    spectrum = np.abs(scipy.fft.rfft(residuals, 2 * count)) ** 2
+    following = scipy.fft.irfft(spectrum)[1 : count // 2] / power
     lasting = following[: int(np.argmax(np.append(following, 0) <= 0))]
     # The fit's four figures take up some of the slow errors, so the residuals follow one another too little.
     seen = max(1 - 8 * len(lasting) / count, 0.5)
@@ -178,7 +179,7 @@ def spikes_of(heads: Series, least: float) -> Bools:
     wild = np.abs(heads.levels - np.median(heads.levels)) > 200 * least
     if spacing_of(heads) > 0.3 or len(heads.times) < 2 * _FEWEST_FOR_LAG:
         return np.asarray(wild)
-    away = np.abs(heads.levels - ndimage.median_filter(heads.levels, 5, mode="mirror"))
+    away = np.abs(heads.levels - scipy.ndimage.median_filter(heads.levels, 5, mode="mirror"))
     steps = np.abs(np.diff(heads.levels))
     close = np.diff(heads.times, prepend=-np.inf, append=np.inf) < 1
     return np.asarray(wild | ((away > max(_SPIKE * np.median(steps), least)) & close[1:] & close[:-1]))

@@ -1,5 +1,6 @@
 """The ``geolevee`` command, and the commands that deal with a whole project."""
 
+import atexit
 import gc
 import os
 from pathlib import Path
@@ -74,6 +75,7 @@ def main() -> None:
     # Before NumPy loads: our matrices are small, and its idle threads only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # the libraries' many objects are otherwise searched over and over
+    atexit.register(gc.freeze)  # and once more on the way out
     console.listen()
 
 

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from scipy.linalg import cho_solve_banded, cholesky_banded
-from scipy.optimize import brentq
 
 from geolevee.arrays import Bools, Floats
 from geolevee.crosssection.mesh import Mesh, WellLine, mesh_of
@@ -222,7 +222,9 @@ class Flow:
         most = np.log10(_STRONGEST_LINE * self.kh.max())
         if missed(most) >= 0:
             return float(10**most)
-        return 0.0 if missed(most - 14) <= 0 else float(10 ** brentq(missed, most - 14, most, xtol=1e-7))
+        if missed(most - 14) <= 0:
+            return 0.0
+        return float(10 ** scipy.optimize.brentq(missed, most - 14, most, xtol=1e-7))
 
     def _with_wells(
         self, system: _System, levels: Floats, conductance: float, level: float

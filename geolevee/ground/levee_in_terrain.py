@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage
 
 from geolevee.arrays import Floats
 from geolevee.errors import InputError
@@ -41,7 +41,7 @@ def denoised(terrain: Terrain, points: Points, step: float) -> Floats:
     """Heights along rows of points a ``step`` apart, with each dip of a cell or two filled if it is noise."""
     heights, lows = terrain.heights(points), terrain.lows(points)
     width = (1,) * (heights.ndim - 1) + (2 * round(2 * terrain.cell / step) + 1,)
-    filled = ndimage.grey_closing(np.nan_to_num(heights, nan=-1e9), width, mode="nearest")
+    filled = scipy.ndimage.grey_closing(np.nan_to_num(heights, nan=-1e9), width, mode="nearest")
     return np.where(lows > heights, np.minimum(lows, filled), heights)
 
 

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from geolevee.arrays import Floats
 
@@ -74,7 +74,7 @@ def _foot(flank: Floats, top: int, least_drop: float, flattest: float = math.inf
 
 def _hollows(flank: Floats, widest: float = _WIDEST_DITCH) -> Floats:
     """How deep water would stand at each point, in a hollow no wider than a ditch."""
-    return np.asarray(ndimage.grey_closing(flank, _steps(widest), mode="nearest") - flank)
+    return np.asarray(scipy.ndimage.grey_closing(flank, _steps(widest), mode="nearest") - flank)
 
 
 def _levee_foot(flank: Floats, edge: int) -> int:
@@ -92,11 +92,11 @@ def _levee_foot(flank: Floats, edge: int) -> int:
 
 def _without_pit(flank: Floats, edge: int) -> Floats | None:
     """With its first wide hollow filled to the far bank, as before it was dug; None if there is none."""
-    broad = ndimage.grey_opening(
+    broad = scipy.ndimage.grey_opening(
         flank + _hollows(flank, _WIDEST_DITCH / 2), _steps(_NARROWEST_FIELD), mode="nearest"
     )
-    climbs = ndimage.label(_fall(broad, _BENCH)[edge:] < -_STEEP / 2)[0]
-    for (climb,) in ndimage.find_objects(climbs):
+    climbs = scipy.ndimage.label(_fall(broad, _BENCH)[edge:] < -_STEEP / 2)[0]
+    for (climb,) in scipy.ndimage.find_objects(climbs):
         foot, top = edge + climb.start, min(edge + climb.stop + _steps(_BENCH), len(flank) - 1)
         field = broad[top]
         if np.median(np.abs(flank[top : top + _steps(_NARROWEST_FIELD)] - field)) > _LEAST_BERM:
@@ -132,7 +132,7 @@ def _ditch(flank: Floats, start: int) -> tuple[int, int, int] | None:
     deep = start + np.flatnonzero(hollows[start : start + _steps(_FURTHEST)] > _LEAST_DITCH)
     if not len(deep):
         return None
-    stretch = ndimage.label(hollows > _LEAST_DITCH / 2)[0]
+    stretch = scipy.ndimage.label(hollows > _LEAST_DITCH / 2)[0]
     first, last = np.flatnonzero(stretch == stretch[deep[0]])[[0, -1]].clip(start)
     low = first + int(flank[first : last + 1].argmin())
     bed = first + np.flatnonzero(flank[first : last + 1] < flank[low] + hollows[low] / 2)
@@ -164,12 +164,12 @@ def _crest_edge(flank: Floats) -> int | None:
 
 def pick(places: Floats, heights: Floats) -> Picks:
     """``places`` run landward, a ``STEP`` apart. Only the unbroken ground round the centerline is used."""
-    known = ndimage.label(~np.isnan(heights))[0]
+    known = scipy.ndimage.label(~np.isnan(heights))[0]
     middle = int(np.abs(places).argmin())
     if not known[middle]:
         return Picks(doubts=["there is no terrain here"])
     places, raw = places[known == known[middle]], heights[known == known[middle]]
-    ground = ndimage.median_filter(raw, _steps(1.25), mode="nearest")
+    ground = scipy.ndimage.median_filter(raw, _steps(1.25), mode="nearest")
     near = np.flatnonzero(np.abs(places) <= _CREST_WITHIN)
     top = int(near[(ground[near] - 0.002 * np.abs(places[near])).argmax()])  # of level ground, the nearest
     land, river = ground[top:], ground[top::-1]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import k0
 
-from geolevee.arrays import Floats, Numeric
+from geolevee.arrays import Floats, Ints, Numeric
 
 NEGLIGIBLE_ARGUMENT = 9.0  # K0(9) = 5e-5
 _MOST_TERMS = 3000
@@ -43,10 +43,11 @@ def well_factors(spacing: Numeric, radius: float, thickness: Numeric, penetratio
     """(theta_a, theta_m). Outside the table: its edge value, plus what the series adds from there on."""
     arrays = np.broadcast_arrays(spacing, thickness, penetration)
     spacing, thickness, penetration = (np.asarray(array, dtype=float).ravel() for array in arrays)
-    edge_shape = np.clip(thickness / spacing, _SHAPES[0], _SHAPES[-1])
+    shape = thickness / spacing
+    edge_shape = np.clip(shape, _SHAPES[0], _SHAPES[-1])
     edge_penetration = np.maximum(penetration, _PENETRATIONS[0])
-    outside = ((edge_shape != thickness / spacing) | (edge_penetration > penetration)) & (penetration < 1)
-    outside &= thickness / spacing > 0  # not where there is no aquifer, or no spacing
+    outside = ((edge_shape != shape) | (edge_penetration > penetration)) & (penetration < 1)
+    outside &= shape > 0  # not where there is no aquifer, or no spacing
     edge_spacing = np.where(outside, thickness / edge_shape, spacing)
     factors = _tabulated(edge_shape, edge_penetration, edge_spacing / radius)
     if outside.any():
@@ -118,18 +119,28 @@ def _bessel_terms(distances: tuple[float, ...]) -> tuple[Numeric, Floats]:
 
 
 def _tabulated(shape: Floats, penetration: Floats, slenderness: Floats) -> Floats:
-    row = np.clip(np.searchsorted(_PENETRATIONS, penetration) - 1, 0, len(_PENETRATIONS) - 2)
-    column = np.clip(np.searchsorted(_SHAPES, shape) - 1, 0, len(_SHAPES) - 2)
-    down = (penetration - _PENETRATIONS[row]) / np.diff(_PENETRATIONS)[row]
-    across = (shape - _SHAPES[column]) / np.diff(_SHAPES)[column]
+    """Linear between the table's rows and columns, and shifted from its a/rw of 100 to ``slenderness``."""
+    (row, down), (column, across) = _place_in(_PENETRATIONS, penetration), _place_in(_SHAPES, shape)
+    upper_left = row * len(_SHAPES) + column  # counted along the rows, which is far quicker to look up
+    lower_left = upper_left + len(_SHAPES)
 
     def read(table: Floats) -> Numeric:
-        left = table[row, column] * (1 - down) + table[row + 1, column] * down
-        right = table[row, column + 1] * (1 - down) + table[row + 1, column + 1] * down
-        return left * (1 - across) + right * across
+        left = _between(table.take(upper_left), table.take(lower_left), down)
+        right = _between(table.take(upper_left + 1), table.take(lower_left + 1), down)
+        return _between(left, right, across)
 
-    shift = np.interp(penetration, _PENETRATIONS, _PER_DECADE) * np.log10(slenderness / 100)
+    shift = _between(_PER_DECADE.take(row), _PER_DECADE.take(row + 1), down) * np.log10(slenderness / 100)
     return np.array([read(_AVERAGE) + shift, read(_MIDWAY) + shift])
+
+
+def _place_in(headings: Floats, values: Floats) -> tuple[Ints, Floats]:
+    """The heading before each value, and how far the value is towards the next."""
+    before = np.asarray(np.sum(values > headings[1:-1, None], axis=0, dtype=np.int8), dtype=np.intp)
+    return before, (values - headings.take(before)) / np.diff(headings).take(before)
+
+
+def _between(first: Floats, second: Floats, share: Floats) -> Floats:
+    return first + (second - first) * share
 
 
 def _line_series(spacing: Floats, radius: float, thickness: Floats, penetration: Floats) -> Floats:

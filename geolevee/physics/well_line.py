@@ -15,6 +15,7 @@ _SECONDS_A_DAY = 86400.0
 _GRAVITY = 9.80665  # m/s2
 HAZEN_WILLIAMS_C = 100.0
 GREATEST_ENTRANCE_VELOCITY = 0.1  # ft/s
+EXACT, TO_DRAW = 26, 10  # halvings of the range of spacings: to a part in ten million, or in three hundred
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ def largest_spacing(
     least: float,
     most: float,
     clogging: Numeric = 0.0,
+    halvings: int = EXACT,
 ) -> Floats:
     """The largest spacing, up to ``most``, that holds the allowable head; NaN where ``least`` does not."""
 
@@ -112,7 +114,7 @@ def largest_spacing(
 
     low, high = np.full(len(allowable_head), float(least)), np.full(len(allowable_head), float(most))
     possible, unlimited = holds(low), holds(high)
-    for _ in range(26):
+    for _ in range(halvings):
         middle = np.sqrt(low * high)
         good = holds(middle)
         low, high = np.where(good, middle, low), np.where(good, high, middle)

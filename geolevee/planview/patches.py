@@ -5,8 +5,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 import shapely
-from scipy import ndimage
 
 from geolevee.arrays import Floats, Ints
 from geolevee.planview.frame import Frame
@@ -108,12 +108,12 @@ def _as_multipolygon(shapes: Any) -> Any:
 
 def failing_patches(frame: Frame, judged: Judged) -> list[Patch]:
     landside, (rows, points, used) = judged.landside, _as_grid(frame, judged)
-    labels = ndimage.label(used > ROUNDING)[0]
+    labels = scipy.ndimage.label(used > ROUNDING)[0]
     least_width = landside.toe.section.project.units.feet(_LEAST_WIDTH) * frame.alignment.scale
     terrain = landside.here.project.plan.terrain
     pit = _PIT_CELLS * terrain.cell * frame.alignment.scale if terrain else 0.0
     patches = []
-    for number, (down, along) in enumerate(ndimage.find_objects(labels), 1):
+    for number, (down, along) in enumerate(scipy.ndimage.find_objects(labels), 1):
         box = slice(max(down.start - 1, 0), down.stop + 1), slice(max(along.start - 1, 0), along.stop + 1)
         own = np.where(np.isin(labels[box], (0, number)), used[box], 0.0)
         row, ray = np.add(np.unravel_index(own.argmax(), own.shape), (box[0].start, box[1].start))

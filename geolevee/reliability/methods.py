@@ -11,10 +11,11 @@ from scipy.special import ndtri
 from geolevee.arrays import Floats
 from geolevee.conditions.overlay import Values
 from geolevee.physics import probability
+from geolevee.physics.probability import Distribution
 from geolevee.progress import tracked
 from geolevee.reliability.limit_state import LimitState
 
-_RUNS_AT_ONCE = 50_000
+_RUNS_AT_ONCE = 25_000
 _AQUITARD = "aquitard_thickness"
 
 
@@ -98,7 +99,13 @@ def monte_carlo(state: LimitState, runs: int, seed: int) -> Floats:
         name: np.random.default_rng([seed, zlib.crc32(name.encode())]) for name in state.distributions()
     }
     batches = [min(_RUNS_AT_ONCE, runs - done) for done in range(0, runs, _RUNS_AT_ONCE)]
+    segments = [state.take(index) for index in range(state.count)]
+    spreads = [
+        {name: spread for name, spread in segment.distributions().items() if spread.below + spread.above > 0}
+        for segment in segments
+    ]
     draws: dict[str, tuple[Floats, Floats]] = {}
+    sampled: dict[str, tuple[Distribution, Floats]] = {}
     for step in tracked("Monte Carlo", range(len(batches) * state.count)):
         batch, index = divmod(step, state.count)
         if not index:
@@ -106,13 +113,12 @@ def monte_carlo(state: LimitState, runs: int, seed: int) -> Floats:
                 name: generator.random(batches[batch]).clip(1e-15, None)
                 for name, generator in generators.items()
             }
-            draws = {name: (uniform, ndtri(uniform)) for name, uniform in quantiles.items()}
-        segment = state.take(index)
-        samples = {
-            name: spread.sample(*draws[name])
-            for name, spread in segment.distributions().items()
-            if spread.below + spread.above > 0
-        }
+            draws, sampled = {name: (uniform, ndtri(uniform)) for name, uniform in quantiles.items()}, {}
+        segment, samples = segments[index], {}
+        for name, spread in spreads[index].items():
+            if name not in sampled or sampled[name][0] != spread:  # neighbours share most of their conditions
+                sampled[name] = spread, spread.sample(*draws[name])
+            samples[name] = sampled[name][1]
         holds = np.broadcast_to(segment.fs(samples) >= 1, batches[batch])
         failures[index] += batches[batch] - np.count_nonzero(holds)
     return failures

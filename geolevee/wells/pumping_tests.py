@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
+import scipy
 
 from geolevee.errors import listed, quoted, suggest
 from geolevee.project.evidence import PumpingTest, date_of
@@ -25,7 +25,7 @@ def losses_of(test: PumpingTest) -> tuple[float, float]:
         return math.nan, math.nan
     scale = test.flows.max()
     terms = np.column_stack([np.ones(len(test.flows)), test.flows / scale])
-    (b, c), _ = nnls(terms, test.drawdowns / test.flows)
+    (b, c), _ = scipy.optimize.nnls(terms, test.drawdowns / test.flows)
     return float(b), float(c / scale)
 
 

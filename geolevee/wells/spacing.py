@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from geolevee.arrays import Floats, Numeric, highest_of_each
-from geolevee.physics.well_line import largest_spacing
+from geolevee.physics.well_line import EXACT, TO_DRAW, largest_spacing
 from geolevee.project.model import Project
 from geolevee.seepage import rating
 from geolevee.seepage.section import Section
@@ -73,7 +73,7 @@ def spacings(project: Project, evaluation: pd.DataFrame, depths: Sequence[float]
     return table.sort_index(kind="stable").reset_index(drop=True)
 
 
-def _largest(section: Section, depth: Numeric, count: int) -> Floats:
+def _largest(section: Section, depth: Numeric, count: int, halvings: int = EXACT) -> Floats:
     project, well = section.project, siting.well_section(section, depth)
     settings = project.require_wells()
     screened = siting.screen_length(project, well.depth, section.blanket_thickness) > 0
@@ -88,7 +88,7 @@ def _largest(section: Section, depth: Numeric, count: int) -> Floats:
         allowable = np.broadcast_to(section.allowable_head, len(usable))
         limits = settings.min_spacing, settings.max_spacing
         spacing[usable] = largest_spacing(
-            well, siting.build_of(project), allowable, *limits, siting.clogging_of(section, well)
+            well, siting.build_of(project), allowable, *limits, siting.clogging_of(section, well), halvings
         )
     return spacing
 
@@ -152,4 +152,4 @@ def spacing_against_penetration(
     section = Section.at(project, case, np.array([measure]), np.array([segment_start])).take(0)
     penetrations = np.linspace(0.1, 1, 19)
     depths = section.blanket_thickness + penetrations * section.aquifer_thickness
-    return penetrations, _largest(section, depths, len(depths))
+    return penetrations, _largest(section, depths, len(depths), TO_DRAW)

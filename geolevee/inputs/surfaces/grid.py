@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import scipy
 import shapely
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import ndimage
 
 from geolevee.arrays import Floats, Ints
 from geolevee.progress import tracked
@@ -78,7 +78,7 @@ class GriddedTerrain:
         found = np.full(points.size, np.nan)
         for tile, index, rows, columns in self._by_tile(points.ravel()):
             cells, place = self._cells(tile), np.array([rows, columns]) + _RIM - 0.5
-            between, own = (ndimage.map_coordinates(cells, place, float, order) for order in (1, 0))
+            between, own = (scipy.ndimage.map_coordinates(cells, place, float, order) for order in (1, 0))
             found[index] = np.where(np.isnan(between), own, between)
         return found.reshape(points.shape)
 
@@ -121,7 +121,7 @@ class GriddedTerrain:
         distances = (
             shapely.distance(shapely.points(corners.real, corners.imag), line) * self.cell / self._size
         )
-        return np.asarray(ndimage.zoom(distances, count / len(shares), order=1))
+        return np.asarray(scipy.ndimage.zoom(distances, count / len(shares), order=1))
 
     def low_spots(self, corridor: Any, line: Any) -> tuple[Points, Floats]:
         covered, side = shapely.intersection(corridor, self._extent), _TILE * self._size
@@ -148,7 +148,7 @@ class GriddedTerrain:
             places = _blocks(
                 self._top_left(tile) + (column + 0.5 - 1j * (row + 0.5)) * self._stride * self._size, block
             )
-            holes = np.isnan(lows) & ndimage.binary_fill_holes(~np.isnan(lows))
+            holes = np.isnan(lows) & scipy.ndimage.binary_fill_holes(~np.isnan(lows))
             lowest, known = np.nan_to_num(lows, nan=np.inf), ~np.isnan(lows)
             # Heads fall landward, so the near side of a pit may be worse than its lowest point.
             for rank, wanted in (

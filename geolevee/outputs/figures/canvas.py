@@ -29,6 +29,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or each drawing would measure its axes again, to find where a title fits
     "axes.titlesize": 10,
     "legend.frameon": False,
     "legend.fontsize": 8,
