@@ -117,12 +117,12 @@ class StandIn:
             np.tile(np.arange(len(sites)), len(depths)), len(sites) + np.arange(len(self._fixed))
         )
         field = WellField(self.ground, aquifer, options, site)
-        drawdowns = aquifer.remembered(lambda: aquifer.drawdown(np.diag(aquifer.site_share)), "each site")
-        mutual = drawdowns[np.ix_(site, site)] + field.between_wells().toarray()
+        drawdowns, share = aquifer.from_each_site, aquifer.site_share[site]
+        mutual = drawdowns[np.ix_(site, site)] * share + field.between_wells().toarray()
         own = mutual.diagonal().copy()
         mutual[np.diag_indices(len(site))] -= field.resistance
         from_nodes = aquifer.reading(points, self.radius)[0]
-        at_points = (from_nodes @ drawdowns)[:, site] + field.under_blanket(points).toarray()
+        at_points = (from_nodes @ drawdowns)[:, site] * share + field.under_blanket(points).toarray()
         velocity = entrance_velocity(1.0, field.screen_length, siting.open_area(project, field.build))
         return Response(
             field.build,

@@ -1,5 +1,6 @@
 """The flow equation on the mesh: div(T grad E) = (E - outside level) kv / z, by linear finite elements."""
 
+from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -97,12 +98,20 @@ class Aquifer:
         drawdown[self.free] = self._factors.solve(loads[self.free])
         return drawdown
 
+    def _for_each_site(self) -> Iterator[Floats]:
+        """A few columns at a time, which stay in the processor's cache."""
+        batches = np.array_split(np.eye(self.site_count), 1 + self.site_count // _SOLVED_AT_ONCE, axis=1)
+        return map(self.drawdown, batches)
+
+    @cached_property
+    def from_each_site(self) -> Floats:
+        """Drawdown at every node (rows) for a unit flow taken out at each site (columns)."""
+        return np.hstack(list(self._for_each_site()))
+
     @cached_property
     def between_sites(self) -> Floats:
-        """Drawdown at each site (rows) for a unit flow taken out at each (columns)."""
-        each = np.eye(self.site_count)
-        batches = np.array_split(each, 1 + self.site_count // _SOLVED_AT_ONCE, axis=1)
-        return np.hstack([self.drawdown(batch)[: self.site_count] for batch in batches])
+        """The same at the sites alone, without the memory that every node takes."""
+        return np.hstack([drawdown[: self.site_count].copy() for drawdown in self._for_each_site()])
 
     def water_balance(self, flood: Flood, heads: Floats, taken: Floats) -> dict[str, float]:
         """Flows in, each summed from the heads apart from the others; they add to nothing if all is well."""
