@@ -269,7 +269,7 @@ def many_cases(folder: Path) -> Iterator[Result]:
     geolevee.load(folder).design(rule=True)[["station", "depth"]].to_csv(wells, index=False)
     for count in (2, 200):
         long_levee(folder, 1, {f"stage {k}": {"water_offset": -k / 100} for k in range(count)})
-        times.append(best_time(lambda: geolevee.load(folder).check(wells), 3 if count == 2 else 1)[0])
+        times.append(best_time(lambda: geolevee.load(folder).check(wells))[0])
     yield within(
         "Load and `check`, 1 mile: 200 cases that differ in level", times[1], "2 cases", times[0], 10
     )

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
-from geolevee.arrays import Floats, Memo
+from geolevee.arrays import Floats, Ints, Memo
 from geolevee.planview.ground import Ground
 from geolevee.planview.mesh import Mesh, build_mesh
 from geolevee.planview.nodes import NodeLayout, Sites
@@ -26,6 +26,16 @@ _SOLVED_AT_ONCE = 16
 def _true_drawdown(distance: Floats) -> Floats:
     """-ln(r) / (2 pi), for Q / T = 1; and 0 at the well itself."""
     return np.asarray(-np.log(distance, out=np.zeros(distance.shape), where=distance > 0) / (2 * np.pi))
+
+
+def _places_in_rows(table: Ints, rows: Ints, values: Ints) -> tuple[Ints, Ints]:
+    """Which of the values are in their own rows of the table, and in which columns."""
+    span = int(max(table.max(initial=0), values.max(initial=0))) + 1
+    keys = (table + span * np.arange(len(table))[:, None]).ravel()  # no two rows share a key
+    order, wanted = keys.argsort(), values + span * rows.astype(np.int64)
+    place = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
+    found = np.flatnonzero(keys[place] == wanted)
+    return found, place[found] % table.shape[1]
 
 
 class Flood(NamedTuple):
@@ -169,7 +179,7 @@ class Aquifer:
         residual = residual.reshape(count, size)
         residual += is_well * self.site_share[:, None]
         matrices = np.zeros((count, size, size))
-        entry, column = np.nonzero(patches[site] == rows.col[:, None])
+        entry, column = _places_in_rows(patches, site, rows.col)
         matrices[site[entry], own[entry], column] = rows.data[entry]
         # The logarithm does not hold on an edge of the aquifer, unless that edge runs through the well.
         angle = self._on_nodes(self._angles)[patches]

@@ -144,7 +144,7 @@ class Ground:
         # The first seven are the four edges, whether each side is open, and the wall.
         step = (np.abs(np.array(before[:7]) - np.array(after[:7])) > 1e-6).any(axis=0)
         for name in ("transmissivity", "levee_transmissivity", "river_leakance", "land_leakance"):
-            step |= ~np.isclose(getattr(before, name), getattr(after, name), rtol=0.02, atol=0)
+            step |= np.abs(getattr(before, name) - getattr(after, name)) > 0.02 * getattr(after, name)
         step |= np.abs(before.berm_toe - after.berm_toe) > 1e-6
         jump = np.abs(before.river_level - after.river_level) + np.abs(before.land_level - after.land_level)
         step |= jump > 0.01 * np.abs(after.river_level - after.land_level)

@@ -72,11 +72,10 @@ class Landside:
         """Heads at all the points, from those at the points that are read."""
         heads = np.full(self.read.shape, np.nan)
         heads[self.read] = read_heads
-        for row, along, read, rest in zip(
-            heads, self.along, self.read, ~self.read & ~np.isnan(self.distances), strict=True
-        ):
-            if rest.any():
-                row[rest] = np.interp(along[rest], along[read], row[read])
+        unread = ~self.read & ~np.isnan(self.distances)
+        for row in np.flatnonzero(unread.any(axis=1)):
+            along, read, rest = self.along[row], self.read[row], unread[row]
+            heads[row][rest] = np.interp(along[rest], along[read], heads[row][read])
         return heads
 
 

@@ -81,7 +81,7 @@ class Mesh:
 
     @cached_property
     def _centers(self) -> Any:
-        return cKDTree(as_xy(self._middles), balanced_tree=False)
+        return cKDTree(as_xy(self._middles), balanced_tree=False, compact_nodes=False)
 
     @cached_property
     def _slopes(self) -> Points:

@@ -1,5 +1,6 @@
 """Coordinate systems."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -50,12 +51,15 @@ def grid_scale(crs: pyproj.CRS, units: Units) -> float:
 
 def _transformer(source: Any, target: Any) -> pyproj.Transformer:
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
+    return _between(parse_crs(source), parse_crs(target))
+
+
+@lru_cache(maxsize=16)  # finding the way from one system to another takes far longer than following it
+def _between(source: pyproj.CRS, target: pyproj.CRS) -> pyproj.Transformer:
     try:
-        return pyproj.Transformer.from_crs(parse_crs(source), parse_crs(target), always_xy=True)
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
     except ProjError:
-        raise InputError(
-            f"{parse_crs(source).name} cannot be turned into {parse_crs(target).name}. Check `crs`."
-        ) from None
+        raise InputError(f"{source.name} cannot be turned into {target.name}. Check `crs`.") from None
 
 
 def transform(points: Points, source: Any, target: Any) -> Points:

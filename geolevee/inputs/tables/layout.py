@@ -38,9 +38,9 @@ def layout_of(table: Table, project: Project, saved: bool) -> GivenLayout:
         elif record and record.existing:
             differing += [f"{record.name} ({what})" for what in _differences(project, well, record)]
             well = _with_record(well, record, saved)
-        well = replace(well, name=well.name or next(fresh))
-        unstated += [] if well.state else [well.name]
-        wells.append(replace(well, state=well.state or NEW))
+        name = well.name or next(fresh)
+        unstated += [] if well.state else [name]
+        wells.append(replace(well, name=name, state=well.state or NEW))
     existing = project.require_wells().existing
     if differing:
         table.findings.caution(
