@@ -195,10 +195,8 @@ CONDITIONS = {condition.name: condition for condition in _CONDITIONS}
 QUANTITIES = tuple(name for name, condition in CONDITIONS.items() if condition.kind != "text")
 LABELS = tuple(name for name in CONDITIONS if name not in QUANTITIES)
 # What loads the ground, and what is asked of it. Cases that differ only in these stand on the same ground.
-LOADS_AND_CRITERIA = (
-    "water_elevation", "water_offset", "head_factor",
-    "required_fs", "max_gradient", "far_required_fs", "far_max_gradient", "far_distance",
-)  # fmt: skip
+CRITERIA = ("required_fs", "max_gradient", "far_required_fs", "far_max_gradient", "far_distance")
+LOADS_AND_CRITERIA = ("water_elevation", "water_offset", "head_factor", *CRITERIA)
 
 UNCERTAIN = {name: condition for name, condition in CONDITIONS.items() if condition.dimension} | {
     "well_efficiency": _positive("well_efficiency", "number", "`efficiency` in [wells]", most=1)

@@ -16,6 +16,7 @@ from geolevee.layout.additions import Additions
 from geolevee.layout.design import Design, numbered, with_spacings
 from geolevee.layout.drilling import drilling_sites
 from geolevee.layout.failures import Failures, failures_of, together
+from geolevee.layout.governing import governing_grounds
 from geolevee.layout.stand_in import StandIn, cut_up, spacing_near, window_about, within
 from geolevee.planview.check import Check, check, check_if_possible
 from geolevee.planview.ground import Ground
@@ -54,10 +55,10 @@ class _Mender:
     checked: Check
     given_up: list[Span] = field(default_factory=list)
     near_misses: list[Span] = field(default_factory=list)  # those of them that nearly pass
+    grounds: list[Ground] = field(init=False)
 
-    @property
-    def grounds(self) -> list[Ground]:
-        return [head_field.ground for head_field in self.checked.head_fields.values()]
+    def __post_init__(self) -> None:
+        self.grounds = governing_grounds(self.checked)
 
     def failures(self, margin: float = 0.0) -> list[Failures]:
         """Of each case, apart from those given up."""
@@ -84,6 +85,7 @@ class _Mender:
                     self._mend(span, here, round_._replace(coarse=round_.coarse and not fine))
             if not set(self.wells) <= round_.checked_wells:
                 self.checked = check(project, numbered(project, self.wells), project.design_cases)
+                self.grounds = governing_grounds(self.checked)
             elif not round_.coarse:
                 return
 

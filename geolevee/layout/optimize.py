@@ -17,6 +17,7 @@ from geolevee.arrays import Floats
 from geolevee.layout.design import Design, numbered, with_spacings
 from geolevee.layout.drilling import drillable, on_stakes
 from geolevee.layout.failures import failures_of, together
+from geolevee.layout.governing import governing_grounds
 from geolevee.layout.influence import Influence, Layout
 from geolevee.layout.mend import mend
 from geolevee.layout.search import Search
@@ -49,7 +50,7 @@ class _Optimizer:
 
     @property
     def cases(self) -> list[tuple[Ground, Check]]:
-        return [(one.ground, checked) for checked in self.checks for one in checked.head_fields.values()]
+        return [(ground, checked) for checked in self.checks for ground in governing_grounds(checked)]
 
     def stretches(self, measures: Floats) -> list[tuple[float, float]]:
         """Round these measures, with room to move, and cut into lengths that can be searched at once."""
@@ -168,7 +169,7 @@ class _Optimizer:
 def optimize(project: Project, rule: Design, mended: Design, depths: Sequence[float]) -> Design:
     """Starts from the mended layout, and keeps that where it finds nothing better."""
     assert mended.checked
-    grounds = [head_field.ground for head_field in mended.checked.head_fields.values()]
+    grounds = governing_grounds(mended.checked)
     if not grounds:
         return mended
     project.require_aquifer_kh()

@@ -282,10 +282,14 @@ class Project:
     def design_cases(self) -> list[Case]:
         return [case for case in self.cases if case.design]
 
+    @property
+    def cases_with_own_ground(self) -> set[str | None]:
+        in_areas = {case for area in self.plan.areas for _, case in area.values}
+        return self.conditions.cases_with_own_ground() | in_areas
+
     def one_for_each_ground(self, cases: Sequence[Case]) -> list[Case]:
         """Those with ground of their own, and the first of the rest."""
-        own = self.conditions.cases_with_own_ground()
-        own |= {case for area in self.plan.areas for _, case in area.values}
+        own = self.cases_with_own_ground
         first = next((case for case in cases if case.name not in own), None)
         return [case for case in cases if case is first or case.name in own]
 

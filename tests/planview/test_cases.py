@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from geolevee.layout.governing import governing_grounds
 from geolevee.planview import aquifer, well_field
 from tests.builders import WELLS, build, csv_text
 
@@ -74,3 +75,26 @@ def test_the_start_of_a_ring_is_an_edge_too(tmp_path):
     levee = build(tmp_path, line=(0, 2000, 2000 + 2000j, 2000j, 0), tables=tables)
     found = levee.check([], at=["0+00", "80+00"])
     assert found["gradient"].tolist() == pytest.approx(((found["head_elevation"] - 100) / 8).tolist())
+
+
+def test_a_search_leaves_out_only_a_flood_that_a_higher_one_covers(tmp_path):
+    cases = {
+        "low": {"water_offset": -2},
+        "high": {"water_offset": 1},
+        "low but strict": {"water_offset": -2, "required_fs": 2},
+        "low but thin": {"water_offset": -2, "blanket_thickness": 8},
+        "higher at one end": {},
+    }
+    table = "station,case,water_elevation\n0,higher at one end,110\n2000,higher at one end,122\n"
+    checked = build(tmp_path, cases=cases, tables={"t.csv": table}, wells=WELLS).plan_view(STATIONS)
+    assert [ground.case for ground in governing_grounds(checked)] == list(cases)[1:]
+
+
+@pytest.mark.parametrize("search", [{}, {"optimize": True}])
+def test_lower_floods_do_not_change_the_layout(tmp_path, search):
+    def stations(*offsets):
+        cases = {f"stage {offset}": {"water_offset": offset} for offset in offsets}
+        levee = build(tmp_path, line=(0, 600), cases=cases, wells=WELLS | {"depths": [62]})
+        return levee.design(**search)["station"].tolist()
+
+    assert stations(-1, 0, -0.5) == stations(0)
