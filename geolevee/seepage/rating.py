@@ -85,7 +85,11 @@ def _outcomes(section: Section) -> Outcomes:
             "the aquifer is sealed on both sides, so its head is unknown",
         ),
         (unknown, NO_DATA, ""),
-        (section.values["withheld"] == 1, NO_DATA, "a table says that it has no value here (N/A)"),
+        (
+            section.values["withheld"] == 1,
+            NO_DATA,
+            "a table says that it has no value here (N/A or the like)",
+        ),
         (section.cut_off & section.doubted, NO_DATA, _LOG_IN_DOUBT),
         (section.cut_off, CUT_OFF, "wall keyed into a continuous aquitard"),
         (cover.thickness <= 0, FAILS, CUT_THROUGH),

@@ -22,6 +22,7 @@ from geolevee.study.package import Package
 from geolevee.wells.screens import screens_in_tight_soil
 
 _BESIDE_HOLE = 60.0  # feet
+_BARELY_FAILS = 1.02  # of the allowable gradient
 
 
 class Finding(NamedTuple):
@@ -158,7 +159,8 @@ def _worst_point(project: Project, rays: pd.DataFrame) -> str:
     if not gradient > 0.005:
         figures = "no upward gradient" if point["status"] == MEETS else str(point["reason"])
     else:
-        figures = f"FS {fs:.2f}, " * bool(pd.notna(fs)) + f"gradient {gradient:.2f}"
+        digits = 3 if 1 < point["utilization"] < _BARELY_FAILS else 2  # or it would read as on the criterion
+        figures = f"FS {fs:.{digits}f}, " * bool(pd.notna(fs)) + f"gradient {gradient:.{digits}f}"
     where = "on the toe"
     if point["landward_head_elevation"] != point["head_elevation"] or gradient != point["gradient"]:
         where = f"{abs(point['landward_offset']):,.0f} {project.units.length} from the centerline"

@@ -176,7 +176,7 @@ def test_headers_in_two_rows_with_totals_and_notes(tmp_path, saved_as):
 def test_no_constant_stands_in_for_a_value_that_is_not_available(tmp_path, table, constants, statuses):
     levee = build(tmp_path, {"blanket_thickness": 45} | constants, tables={"t.csv": table})
     assert levee.query(700, 1500)["status"].tolist() == statuses
-    assert "(N/A) in row(s)" in levee.warnings[0]
+    assert "the like) in row(s)" in levee.warnings[0]
 
 
 def test_a_sheet_left_out_and_a_second_datum_are_named(tmp_path):

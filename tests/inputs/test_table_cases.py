@@ -78,7 +78,7 @@ def test_a_typed_workbook_is_read_but_for_its_bound(tmp_path):
 
 
 def test_every_cell_without_a_value_is_named():
-    assert "(N/A) in row(s) 2, 3, 4, 5, 6, 7, 8," in cautions(load("validate-truncates"))
+    assert "the like) in row(s) 2, 3, 4, 5, 6, 7, 8," in cautions(load("validate-truncates"))
 
 
 def test_an_offset_may_have_an_exponent():

@@ -191,3 +191,10 @@ def test_a_slip_along_the_base_of_the_known_ground_is_cautioned(tmp_path, fricti
         tmp_path, ground | {"aquifer_thickness": 3 if warned else 50}, soils=soils, slope={"stations": [1000]}
     )
     assert ("base of the known ground" in said(levee, "Caution")) == warned
+
+
+def test_an_fs_that_barely_fails_does_not_read_as_the_criterion(tmp_path):
+    """Under a sealed blanket the head is the river's, so FS = (115 - 62.4) / 62.4 * 12 / 6.33 = 1.598."""
+    ground = {"blanket_kv": 0, "riverside_length": 0, "water_elevation": 106.33}
+    levee = build(tmp_path, ground | {"landside_length": 300, "landside_boundary": "blocked"})
+    assert "FS 1.598" in said(levee, "Plan view")

@@ -131,8 +131,9 @@ def condition_columns(project: Project, table: Table, warn_of_absent: bool = Tru
         absent = table.absent.get(key, np.broadcast_to(np.nan, len(table)))
         if key in table.absent and warn_of_absent:
             project.findings.caution(
-                f"{table.source}, column {quoted(table.headers[key])}: there is no value (N/A) in row(s) "
-                f"{listed(table.rows[~np.isnan(absent)], 12)}, and no constant stands in for it."
+                f"{table.source}, column {quoted(table.headers[key])}: there is no value (N/A, TBD or the "
+                f"like) in row(s) {listed(table.rows[~np.isnan(absent)], 12)}, and no constant stands in "
+                "for it."
             )
         for case, rows in groups:
             own = table.cases.get(key)
