@@ -10,6 +10,7 @@ import geolevee
 from geolevee.cli.main import main
 from tests.builders import DATA
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, whose idle threads slow one another
 os.environ.setdefault("NUMBA_DISABLE_JIT", "1")  # timflow takes longer to compile than to solve these
 settings.register_profile(
     "seeded",
