@@ -84,6 +84,12 @@ class LoadedProject:
             measures[index] = line.measure(stations[index])
         return measures
 
+    def _each_measure(self, stations: Sequence[Station | Sequence[Station]]) -> Floats:
+        """Of stations given one by one, or in lists."""
+        return self._measures(
+            [one for item in stations for one in np.atleast_1d(np.array(item, dtype=object))]
+        )
+
     def _span(self, between: tuple[Station, Station] | None) -> tuple[float, float] | None:
         if not between:
             return None

@@ -1,5 +1,6 @@
 """The companion checks: SPT, footings, piles and the landside slope."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -31,12 +32,16 @@ class CompanionMethods(LoadedProject):
         return piles(self._project)
 
     def slope(
-        self, *stations: Station, case: str | None = None, plot: FilePath | None = None, wells: Wells = None
+        self,
+        *stations: Station | Sequence[Station],
+        case: str | None = None,
+        plot: FilePath | None = None,
+        wells: Wells = None,
     ) -> pd.DataFrame:
         from geolevee.study.slopes import slopes
 
         project, study = self._project, self._study(wells)
-        results = slopes(study, self._measures(stations).tolist(), project.cases_named(case))
+        results = slopes(study, self._each_measure(stations).tolist(), project.cases_named(case))
         study.warn_of_borings("the slope", with_wells=True)
         if plot:
             from geolevee.outputs.deliverables import write_figure

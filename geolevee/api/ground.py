@@ -71,9 +71,7 @@ class GroundMethods(LoadedProject):
                 project, complex(*point), LON_LAT if lonlat else None
             )
         else:
-            measures = self._measures(
-                [one for item in stations for one in np.atleast_1d(np.array(item, dtype=object))]
-            )
+            measures = self._each_measure(stations)
             if offset is not None:
                 offsets = np.full(len(measures), self._option(offset, Field("offset", "offset")))
         return places.describe(self._study(wells), measures, offsets, project.cases_named(case), placed)

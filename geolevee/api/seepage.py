@@ -1,5 +1,6 @@
 """Underseepage: blanket theory, uplift at borings, sections, berms and reliability."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -46,7 +47,7 @@ class SeepageMethods(LoadedProject):
 
     def section(
         self,
-        *stations: Station,
+        *stations: Station | Sequence[Station],
         case: str | None = None,
         plot: FilePath | None = None,
         wells: Wells = None,
@@ -58,8 +59,8 @@ class SeepageMethods(LoadedProject):
         """
         project, study = self._project, self._study(wells)
         project.require_line()
-        cases, measures = project.cases_named(case), self._measures(stations).tolist()
-        places = [Place(one, measure) for measure in measures for one in cases]
+        cases, measures = project.cases_named(case), self._each_measure(stations).tolist()
+        places = [study.cutter.at(one, measure) for measure in measures for one in cases]
         results = self._solved(study, places if stations else study.cutter.worth_showing(cases))
         if plot:
             from geolevee.outputs.deliverables import write_flow_nets

@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from geolevee.arrays import Bools
-from geolevee.conditions.registry import LAYERING
+from geolevee.conditions.registry import CUTOFFS, LAYERING
 from geolevee.crosssection.cut import MESH_NOISE
 from geolevee.crosssection.flow import Flow, Heads
 from geolevee.crosssection.mesh import WellLine
@@ -88,8 +88,7 @@ class _Fitter:
 
     def layer_heads(self, section: Section) -> list[list[LayerHead]]:
         """Outside a ditch, and in one."""
-        if not section.cut_off and section.keyed:  # the plan view gives this wall no credit
-            section = Section(self.project, section.values | {"aquitard_continuous": np.float64(0)})
+        section = _with_credited_wall(section)
         horizons, states = self.states(section, with_wells=not section.cut_off)
         dug = np.broadcast_to(in_ditch(section.values, horizons[0].distances), len(horizons[0].distances))
         return [
@@ -212,6 +211,20 @@ def _flooded(section: Section) -> Section:
     return Section(section.project, section.values | {"water_offset": section.values["water_offset"] + rise})
 
 
+def _with_credited_wall(section: Section) -> Section:
+    """A section's wall has no ends, so the head that it holds back in the aquifer is the plan view's to find.
+
+    One that does not cut off is left out; or with `partial_cutoff`, a hanging one cuts the blanket alone.
+    """
+    if section.cut_off or not (section.keyed or section.hanging):
+        return section
+    if not (section.hanging and section.project.seepage.partial_cutoff):
+        return Section(section.project, section.values | {"cutoff": np.float64(CUTOFFS.index("none"))})
+    tip = np.maximum(section.values["cutoff_tip_elevation"], section.ground - section.column.aquifer_top)
+    shortened = {"cutoff_depth": np.float64(0), "cutoff_tip_elevation": tip}
+    return Section(section.project, section.values | shortened)
+
+
 def _with_tight_levee(section: Section) -> Section:
     return Section(
         section.project,
@@ -262,7 +275,8 @@ def _at_borings(fitter: _Fitter, case: str) -> Iterator[tuple[str, list[tuple[fl
         own, layering = conditions_of(project, log, [log])
         if isinstance(log.reduction, str) or layering is None or not log.reduction.others:
             continue
-        station = _flooded(Section.at(project, case, np.array([boring.measure])).take(0))
+        station = Section.at(project, case, np.array([boring.measure])).take(0)
+        station = _with_credited_wall(_flooded(station))
         own = {name: value for name, value in own.items() if not math.isnan(value)}
         values = (
             station.values

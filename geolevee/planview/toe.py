@@ -64,9 +64,15 @@ def samples_between(
 
 
 def samples_at(project: Project, frame: Frame, measures: Floats) -> tuple[Floats, Ints, Ints]:
-    """Sweeps, their segments, and which measure each stands for.
+    """Sweeps, their segments, and which measure each stands for."""
+    places, segment, asked = sides_of(project, measures)
+    return frame.sweeps(places), segment, asked
 
-    A station that prints as a segment's edge has one in the ground on each side.
+
+def sides_of(project: Project, measures: Floats) -> tuple[Floats, Ints, Ints]:
+    """A station that prints as a segment's edge has a place in the ground ahead, and then one behind.
+
+    Gives their measures, their segments, and which station each stands for.
     """
     line, segments = project.stationing, project.conditions.segments
     rounding = 0.5 * 10.0**-project.units.station_decimals
@@ -79,7 +85,7 @@ def samples_at(project: Project, frame: Frame, measures: Floats) -> tuple[Floats
     places = np.append(measures, segments.ends[behind[on_edge]])
     places[on_edge] = segments.starts[ahead[on_edge]]
     order = np.argsort(asked, kind="stable")
-    return frame.sweeps(places[order]), segment[order], asked[order]
+    return places[order], segment[order], asked[order]
 
 
 def toe_of(ground: Ground, sweeps: Floats, segment: Ints, shared: Memo | None = None) -> Toe:

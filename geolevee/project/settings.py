@@ -107,7 +107,9 @@ class TerrainSettings:
 @dataclass(frozen=True)
 class SeepageSettings:
     min_aquitard_thickness: float = positive("length", "Least aquitard that a wall can be keyed into", 3.0)
-    partial_cutoff: bool = key("flag", "Credit hanging walls that have a `cutoff_depth` (case 8)", False)
+    partial_cutoff: bool = key(
+        "flag", "Credit hanging walls: by `cutoff_depth` (case 8), and in the seams that they cut", False
+    )
     required_piping_fs: float = key("number", "Least FS against backward erosion", 1.5, least=1)
     piping_factor: float = positive(
         "number", "Multiplies Sellmeijer's critical head; about 0.5 for a hole through a blanket", 1.0, most=2

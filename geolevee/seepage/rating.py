@@ -105,8 +105,12 @@ def _outcomes(section: Section) -> Outcomes:
 
 def _wall_notes(section: Section) -> Flags:
     no_credit = section.keyed & ~section.well_keyed
+    in_seams = (
+        section.hanging & ~np.isnan(section.values["layer_heads"]) & section.project.seepage.partial_cutoff
+    )
     return [
-        (section.hanging & ~section.partial_wall, "the hanging wall earns no credit"),
+        (section.hanging & ~section.partial_wall & ~in_seams, "the hanging wall earns no credit"),
+        (in_seams, "the hanging wall is credited in any seam that it cuts"),
         (section.partial_wall, "the hanging wall is credited by case 8"),
         (
             no_credit & ~section.thick_aquitard,
@@ -119,10 +123,6 @@ def _wall_notes(section: Section) -> Flags:
         (
             section.well_keyed & ~section.cut_off,
             "the wall earns no credit: a section shows that the ground behind it fails",
-        ),
-        (
-            (section.hanging | section.keyed) & ~section.cut_off & ~np.isnan(section.values["layer_heads"]),
-            "but by a section it lowers the head in any seam that it cuts",
         ),
     ]
 

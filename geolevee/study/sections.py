@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, highest_of_each
+from geolevee.arrays import Floats, first_given, highest_of_each
 from geolevee.crosssection.cut import Cut, Exit, Relief, cuts_of
 from geolevee.crosssection.flow import Flow
 from geolevee.crosssection.mesh import WellLine
 from geolevee.crosssection.outline import GroundAlong, NoSection, outline_of
 from geolevee.planview.check import Check
+from geolevee.planview.toe import sides_of
 from geolevee.progress import tracked
 from geolevee.project.model import Case, Project, Well
 from geolevee.seepage import rating
@@ -27,6 +28,7 @@ GOVERNS, LAYERED = "it governs in plan view", "layered ground"
 MOST_SECTIONS = 300  # in each case of a run: those nearest their criterion
 CONVERGED = 0.02  # the most that halving the cells may change a figure by
 _ALWAYS_REFINED, _CLOSE = 12, (0.95, 1.1)  # the first so many; and any whose utilization lies between these
+_ALIKE = 1e-3  # in utilization
 _FIGURES = ("toe_head", "gradient", "fs", "seepage")
 
 
@@ -36,6 +38,7 @@ class Place(NamedTuple):
     ray: int | None = None  # the plan view's, where that picked the place
     cut_for: str | None = None
     refined: bool = True  # False: the finer mesh is solved only if the result is close
+    segment: int | None = None  # which one, for a place on an edge; by default the one ahead
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,27 @@ class Cutter:
 
     def results(self, places: Sequence[Place]) -> list[SectionResult]:
         return [self._result(place) for place in tracked("Sections", places)]
+
+    def at(self, case: Case, measure: float) -> Place:
+        """On a segment's edge, the side that the plan view finds the worse."""
+        places, segments, _ = sides_of(self.project, np.array([measure]))
+        if len(places) == 1 or (judged := self.check().judged.get(case.name)) is None:
+            return Place(case, measure)
+        toe = judged.landside.toe
+        # No data ranks between a pass and a failure.
+        unjudged = np.where(toe.section.aquifer_thickness == 0, -np.inf, 1.0)
+        used = first_given(np.fmax.reduce(judged.utilization, axis=0), unjudged)
+        ahead, behind = (
+            used[np.where(toe.segment == segment, np.abs(toe.measures - place), np.inf).argmin()]
+            for place, segment in zip(places, segments, strict=True)
+        )
+        side = int(behind > ahead + _ALIKE)
+        return Place(case, float(places[side]), segment=int(segments[side]))
+
+    def _segment_of(self, place: Place) -> int:
+        if place.segment is not None:
+            return place.segment
+        return int(np.searchsorted(self.project.conditions.segments.starts[1:], place.measure, side="right"))
 
     def needed(self, case: Case) -> tuple[list[Place], int]:
         """The worst place of each segment that blanket theory may not speak for, and the worst of all.
@@ -94,6 +118,7 @@ class Cutter:
                 ray,
                 str(why[ray]) if rank else GOVERNS,
                 rank < _ALWAYS_REFINED,
+                int(toe.segment[ray]),
             )
             for rank, ray in enumerate(rays[:MOST_SECTIONS].tolist())
         ]
@@ -105,10 +130,7 @@ class Cutter:
         return [place for case in cases for place in self.needed(case)[0] or [Place(case, start)]]
 
     def ground(self, place: Place) -> tuple[Section, GroundAlong | None]:
-        start = None
-        if place.ray is not None:
-            segment = self.check().judged[place.case.name].landside.toe.segment[place.ray]
-            start = float(self.project.conditions.segments.starts[segment])
+        start = float(self.project.conditions.segments.starts[self._segment_of(place)])
         return ground_at(self.project, place.case.name, place.measure, start)
 
     def cuts(self, place: Place, section: Section, along: GroundAlong | None) -> tuple[Cut, Cut, float]:
@@ -130,9 +152,10 @@ class Cutter:
             return None
         used, rays = np.fmax.reduce(judged.utilization, axis=0), np.array([place.ray])
         if place.ray is None:
-            rays, segments = rays_near(judged, self.wells, place.measure), self.project.conditions.segments
-            own = np.searchsorted(segments.starts[1:], place.measure, side="right")
-            rays = rays[(judged.landside.toe.segment[rays] == own) & ~np.isnan(used[rays])]
+            rays = rays_near(judged, self.wells, place.measure)
+            rays = rays[
+                (judged.landside.toe.segment[rays] == self._segment_of(place)) & ~np.isnan(used[rays])
+            ]
             if not len(rays):
                 return None
         ray, ground = rays[[used[rays].argmax()]], float(section.ground)

@@ -31,7 +31,8 @@ def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> li
     if not measures:
         raise project.lacks("[slope] stations", "Name a station, or list them there.")
     results = []
-    for place in tracked("Slope stability", [Place(case, measure) for measure in measures for case in cases]):
+    places = [study.cutter.at(case, measure) for measure in measures for case in cases]
+    for place in tracked("Slope stability", places):
         section, along = study.cutter.ground(place)
         cuts: Sequence[Cut | str | None]
         try:

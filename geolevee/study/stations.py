@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from geolevee.arrays import Floats
-from geolevee.errors import InputError
+from geolevee.errors import InputError, listed
 from geolevee.ground.in_plan import sources_at
 from geolevee.inputs.tables.positions import POSITION, positions, require_position
 from geolevee.planview.anywhere import AtPoints, Sampler
 from geolevee.planview.frame import Frame
 from geolevee.planview.ground import Ground
 from geolevee.planview.nodes import TooLarge
+from geolevee.planview.toe import sides_of
 from geolevee.project.model import Case, Project
 from geolevee.seepage import rating
 from geolevee.seepage.query import query
@@ -23,6 +24,8 @@ from geolevee.stationing.curves import Points
 from geolevee.study.analyses import Study
 from geolevee.study.loading import reader_for
 from geolevee.wells import siting
+
+_NOTABLY_WORSE = 1.01
 
 
 def point_columns(project: Project, points: Points) -> dict[str, Floats]:
@@ -78,6 +81,21 @@ def _in_plan_view(study: Study, case: Case, points: Points) -> dict[str, Any]:
     }
 
 
+def _warn_of_worse_behind(project: Project, case: Case, measures: Floats) -> None:
+    places, segments, asked = sides_of(project, measures)
+    behind = np.flatnonzero(np.diff(asked) == 0) + 1
+    if not (len(behind) and project.has_levee):
+        return
+    section = Section.at(project, case.name, places, project.conditions.segments.starts[segments])
+    severity = np.broadcast_to(rating.severity(section, len(places)), len(places))
+    worse = behind[severity[behind] > np.maximum(severity[behind - 1], 0) * _NOTABLY_WORSE]
+    if len(worse):
+        project.findings.warn(
+            f"the ground changes at {listed(project.stationing.labels(places[worse - 1]))}, and that ahead "
+            "is shown. The ground behind is worse: ask for a station just before, or use `check --at`."
+        )
+
+
 def describe(
     study: Study,
     measures: Floats,
@@ -109,6 +127,7 @@ def describe(
             sources = [
                 own | sources_at(project, case.name, one) for own, one in zip(sources, at, strict=True)
             ]
+        _warn_of_worse_behind(project, case, measures)
         lines = ["\n".join(f"{name}: {where}" for name, where in one.items()) for one in sources]
         table = query(project, case, measures, offsets, place)
         tables.append(table.assign(**in_plan, **nearest, design_case=case.design, sources=lines))

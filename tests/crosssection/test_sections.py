@@ -212,9 +212,43 @@ def test_a_sand_under_short_wells_is_judged_however_many_lines_its_segment_has(t
     assert 0.9 < levee.check(tmp_path / "w.csv")["landward_fs"].min() / theirs < 1.02
 
 
-def test_a_hanging_wall_that_cuts_a_seam_is_said_to_be_credited(tmp_path):
-    wall = {"cutoff": "hanging", "cutoff_depth": 5, "cutoff_k": 0.001, "cutoff_thickness": 3}
-    bare, walled = (layered(tmp_path, SEAM, more).evaluate().iloc[0] for more in ({}, wall))
-    assert walled["fs"] > bare["fs"] and "any seam that it cuts" in walled["reason"]
-    assert "credited in each seam" in said(layered(tmp_path, SEAM, wall), "Caution")[1]
-    assert "seam" not in build(tmp_path, wall).evaluate()["reason"][0]
+@pytest.mark.parametrize(
+    "wall",
+    [
+        {"cutoff": "hanging", "cutoff_depth": 5},
+        {"cutoff": "hanging", "cutoff_depth": 40},
+        {"cutoff": "hanging", "cutoff_tip_elevation": 0},
+        {"cutoff": "keyed"},
+    ],
+)
+def test_a_wall_that_earns_no_credit_earns_none_in_a_seam(tmp_path, wall):
+    bare, walled = (layered(tmp_path, SEAM, more).check(at=[1000]).iloc[0] for more in ({}, wall))
+    assert walled["fs"] == pytest.approx(bare["fs"], rel=1e-3)
+
+
+def test_a_credited_wall_does_not_hide_the_water_that_comes_round_it_in_the_aquifer(tmp_path):
+    """The wall is 200 ft long. However deep it goes, the seam gains no more than the aquifer under it."""
+
+    def behind(**depth):
+        rows = csv_text(f"from,to,cutoff,{next(iter(depth))}", [(900, 1100, "hanging", *depth.values())])
+        levee = layered(tmp_path, SEAM, tables={"w.csv": rows}, seepage={"partial_cutoff": True})
+        return levee, levee.check(at=[1000]).iloc[0]
+
+    levee, shallow = behind(cutoff_depth=1)
+    assert shallow["fs"] > 1.05 * layered(tmp_path / "bare", SEAM).check(at=[1000])["fs"][0]
+    assert "any seam that it cuts" in levee.query(1000)["reason"][0]
+    assert "in the seams by the plan view" in said(levee, "Caution")[1]
+    for depth in ({"cutoff_depth": 39.9}, {"cutoff_depth": 40}, {"cutoff_tip_elevation": 0}):
+        deep = behind(**depth)[1]
+        gain = (shallow["head_elevation"] - 100) / (deep["head_elevation"] - 100)
+        assert deep["fs"] < 1.02 * gain * shallow["fs"]
+
+
+@pytest.mark.parametrize("edge", [700, 1400])
+def test_a_section_on_an_edge_is_cut_in_the_worse_ground(tmp_path, edge):
+    tables = {"g.csv": "from,to,blanket_thickness\n700,1400,13\n"}
+    levee = build(tmp_path, {"blanket_thickness": 40}, tables=tables)
+    on_edge, inside = levee.section([edge, "10+00"]).iloc
+    assert (on_edge["status"], on_edge["fs"]) == ("fails", pytest.approx(inside["fs"]))
+    levee.query(edge)
+    assert any("ground behind is worse" in text for text in levee.warnings) == (edge == 1400)

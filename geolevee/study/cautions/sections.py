@@ -33,8 +33,9 @@ def of_sections(package: Package) -> Iterator[str]:
     walled = section.cut_off | layered & (section.keyed | section.hanging)
     if (partly := walled & ~section.cut_off).any():
         yield (
-            f"At {spans(partly)}, the wall does not cut off the aquifer, but is credited in each seam that "
-            "it cuts. It is taken to have no window, and no water to come round its ends in a seam."
+            f"At {spans(partly)}, the wall does not cut off, but is credited by sections and the slope"
+            f"{', and in the seams by the plan view' * project.seepage.partial_cutoff}. It is taken to have "
+            "no window, and no water to come round its ends."
         )
     if (unstated := walled & np.isnan(section.values["cutoff_k"] + section.values["cutoff_thickness"])).any():
         yield (
