@@ -196,13 +196,13 @@ def optimize(project: Project, rule: Design, mended: Design, depths: Sequence[fl
     measures = siting.column(mended.free_wells, "measure")
     staked = np.allclose(on_stakes(project, measures), measures, rtol=0, atol=1e-6)
 
-    def merit(design: Design) -> tuple[bool, bool, bool, float]:
+    def merit(design: Design) -> tuple[bool, bool, float, bool]:
         assert design.checked
         return (
             design.checked.fails,
             any(check(one, design.wells, one.design_cases).fails for one in loosened),
+            round(costs.total_burden(project, design.new_wells), 3),
             design is mended and not staked,
-            costs.total_burden(project, design.new_wells),
         )
 
     return min(mended, found, key=merit)

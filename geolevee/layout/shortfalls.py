@@ -92,7 +92,7 @@ def _why(project: Project, design: Design, start: float, end: float, finding: st
         )
     if "landward" in finding:
         advice += ". Far from the toe, your criteria may allow `far_required_fs` or `landward_limit`"
-    return f"{finding}, and more wells do not bring it down; {advice}"
+    return f"{finding}, and the search found no more wells that bring it down; {advice}"
 
 
 def _near_open_end(project: Project, start: float, end: float) -> bool:

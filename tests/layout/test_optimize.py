@@ -81,3 +81,14 @@ def test_metric_wells_stand_on_half_metres(tmp_path):
     )
     assert passes(levee, optimize=True)
     assert (levee.design(optimize=True)["measure"] % 0.5 == 0).all()
+
+
+def test_a_cheaper_layout_is_kept_though_it_is_off_the_stakes(tmp_path):
+    """Inside this ring the search needs one well more than mending does."""
+    ring = np.round(600 * np.exp(2j * np.pi * np.arange(73) / 72), 4)
+    ground = {"water_elevation": 116, "levee_width": 140, "riverside_length": 150, "blanket_kv": 0.1}
+    ground |= {"blanket_thickness": 35, "aquifer_thickness": 60, "aquifer_kh": 40}
+    wells = {"radius": 0.75, "screen_diameter": "8 in", "entrance_loss": 0.5, "screen_open_area": 0.15}
+    tables = {"g.csv": "from,to,blanket_thickness\n1684.36,1884.36,13\n"}
+    levee = build(tmp_path, ground, line=ring, tables=tables, wells=wells | {"depths": [60]})
+    assert len(levee.design(optimize=True)) <= len(levee.design())
