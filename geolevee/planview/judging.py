@@ -222,5 +222,10 @@ def worst_places(project: Project, rays: pd.DataFrame, wells: Sequence[Well]) ->
             if following:
                 edges.append((well.measure + following.measure) / 2)
                 names.append(f"end before {following.name}")
-        tables.append(worst_in(names, np.searchsorted(edges, rays["measure"].to_numpy(), side="right")))
+        place = np.searchsorted(edges, rays["measure"].to_numpy(), side="right")
+        over_seam = wells[0].measure - wells[-1].measure + line.end - line.start
+        if line.closed and over_seam <= project.require_wells().max_spacing:
+            names[-1] = f"gap {wells[-1].name} to {wells[0].name}"
+            place[place == 0] = len(names) - 1
+        tables.append(worst_in(names, place))
     return pd.concat(tables).sort_values(["order", "measure"], kind="stable").drop(columns="order")

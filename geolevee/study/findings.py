@@ -216,6 +216,9 @@ def _one_well_out(package: Package) -> Iterator[Finding]:
     project, rays = package.project, checked.toe[checked.toe["utilization"].notna()]
     asked = f"`one_out_fs` of {project.require_wells().one_out_fs:g}"
     worst = f"; {_worst_point(project, rays)}" if len(rays) else ""
+    borings = checked.borings[checked.borings["in_verdict"].astype(bool)]
+    if len(borings) and (least := borings["flood_fs"].min()) < rays["landward_fs"].min():
+        worst = f"; worst at boring {borings.loc[borings['flood_fs'].idxmin(), 'boring']} (FS {least:.2f})"
     if checked.fails:
         lost = listed(checked.failing["lost_well"].dropna()) or "a well"
         places = [project.stationing.span(start, end) for start, end, _ in failing_stretches(checked)]

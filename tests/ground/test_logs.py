@@ -195,3 +195,10 @@ def test_a_measured_head_above_the_floods_does_not_hide_a_seam_that_lifts(tmp_pa
     assert row["flood_head_elevation"] < row["head_elevation"] == 105
     assert row["fs"] == pytest.approx(CRITICAL * 20 / 5, rel=0.1)
     assert (row["status"], row["flood_fs"] < 1.6, math.isnan(row["deepest_cut"])) == ("fails", True, True)
+
+
+def test_a_boring_that_is_the_worst_with_a_well_out_is_named(tmp_path):
+    wells, place = WELLS | {"one_out_fs": 1.05}, ("B", 1000, "80 LS", 100, 94)
+    levee = logged(tmp_path, [("Clay", 12), ("Sand", "")], {}, place, None, wells=wells)
+    rows = levee.verdict(list(range(25, 2000, 50)))
+    assert "worst at boring B" in rows["finding"][rows["topic"] == "One well out"].item()

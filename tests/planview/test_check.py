@@ -184,3 +184,9 @@ def test_a_winding_line_is_meshed_coarsely_only_where_it_is_far_from_failing(
     found = build(tmp_path, {"blanket_thickness": 40}, line=steps).plan_view([], at)
     assert np.abs(found.points["head_elevation"] - fine.points["head_elevation"]).max() < 20 * error
     assert found.balance["nodes"][0] < most_nodes * fine.balance["nodes"][0]
+
+
+def test_the_gap_across_a_rings_seam_is_one_place(tmp_path):
+    levee = build(tmp_path, line=(0, 1000, 1000 + 1000j, 1000j, 0), wells=WELLS)
+    places = set(levee.check([60, 150, 3850, 3940])["place"])
+    assert "gap W-4 to W-1" in places and not {"end before W-1", "end after W-4"} & places
