@@ -168,7 +168,7 @@ _CONDITIONS = (
     _from_zero("tailwater_depth", "length", "Depth of the ditch's water below the ground; dry if not given"),
     _from_zero("berm_width", "length", "A landside berm that stands or is proposed, from the levee's toe"),
     _from_zero("berm_thickness", "length", "Its thickness at the levee's toe, above `ground_elevation`"),
-    Field("piezometric_depth", "length", "Aquifer head as a depth below the ground, for `uplift` at borings"),
+    Field("piezometric_depth", "length", "Aquifer head as a depth below each boring's ground, for `uplift`"),
     _from_zero("fill_thickness", "length", "How much of the blanket is fill, for slopes and foundations"),
     Field(
         "required_fs",
