@@ -60,7 +60,7 @@ class SeepageMethods(LoadedProject):
         project, study = self._project, self._study(wells)
         project.require_line()
         cases, measures = project.cases_named(case), self._each_measure(stations).tolist()
-        places = [study.cutter.at(one, measure) for measure in measures for one in cases]
+        places = [Place(one, measure) for measure in measures for one in cases]
         results = self._solved(study, places if stations else study.cutter.worth_showing(cases))
         if plot:
             from geolevee.outputs.deliverables import write_flow_nets

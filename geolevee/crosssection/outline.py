@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from geolevee.arrays import Bools, Floats, first_given
+from geolevee.conditions.registry import CUTOFFS
 from geolevee.ground.column import Stratum
 from geolevee.ground.cover import ditch_edges, exit_levels, in_ditch, top_level
 from geolevee.seepage.section import Section
@@ -192,6 +193,20 @@ def _embankment(section: Section) -> Embankment | None:
     if values["crest_elevation"] <= section.ground or half >= to_nearer_toe:
         raise NoSection("the crest must be above the ground and narrower than the base")
     return Embankment(float(kh), float(first_given(kv, kh)))
+
+
+def with_credited_wall(section: Section) -> Section:
+    """A section's wall has no ends, so the head that it holds back in the aquifer is the plan view's to find.
+
+    One that does not cut off is left out; or with `partial_cutoff`, a hanging one cuts the blanket alone.
+    """
+    if section.cut_off or not (section.keyed or section.hanging):
+        return section
+    if not (section.hanging and section.project.seepage.partial_cutoff):
+        return Section(section.project, section.values | {"cutoff": np.float64(CUTOFFS.index("none"))})
+    tip = np.maximum(section.values["cutoff_tip_elevation"], section.ground - section.column.aquifer_top)
+    shortened = {"cutoff_depth": np.float64(0), "cutoff_tip_elevation": tip}
+    return Section(section.project, section.values | shortened)
 
 
 def _wall(section: Section, strata: tuple[Stratum, ...], river_toe: float, toe: float) -> Wall | None:

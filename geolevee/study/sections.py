@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from geolevee.arrays import Floats, first_given, highest_of_each
+from geolevee.arrays import Floats, highest_of_each
 from geolevee.crosssection.cut import Cut, Exit, Relief, cuts_of
 from geolevee.crosssection.flow import Flow
 from geolevee.crosssection.mesh import WellLine
@@ -28,7 +28,6 @@ GOVERNS, LAYERED = "it governs in plan view", "layered ground"
 MOST_SECTIONS = 300  # in each case of a run: those nearest their criterion
 CONVERGED = 0.02  # the most that halving the cells may change a figure by
 _ALWAYS_REFINED, _CLOSE = 12, (0.95, 1.1)  # the first so many; and any whose utilization lies between these
-_ALIKE = 1e-3  # in utilization
 _FIGURES = ("toe_head", "gradient", "fs", "seepage")
 
 
@@ -38,7 +37,7 @@ class Place(NamedTuple):
     ray: int | None = None  # the plan view's, where that picked the place
     cut_for: str | None = None
     refined: bool = True  # False: the finer mesh is solved only if the result is close
-    segment: int | None = None  # which one, for a place on an edge; by default the one ahead
+    segment: int | None = None  # None for a station that may be on an edge
 
 
 @dataclass(frozen=True)
@@ -58,28 +57,21 @@ class Cutter:
     check_without_wells: Callable[[], Check]
 
     def results(self, places: Sequence[Place]) -> list[SectionResult]:
-        return [self._result(place) for place in tracked("Sections", places)]
+        """For a station on a segment's edge, that of the worse side."""
+        return [
+            max(map(self._result, self.sides(place)), key=lambda one: how_bad(one.row))
+            for place in tracked("Sections", places)
+        ]
 
-    def at(self, case: Case, measure: float) -> Place:
-        """On a segment's edge, the side that the plan view finds the worse."""
-        places, segments, _ = sides_of(self.project, np.array([measure]))
-        if len(places) == 1 or (judged := self.check().judged.get(case.name)) is None:
-            return Place(case, measure)
-        toe = judged.landside.toe
-        # No data ranks between a pass and a failure.
-        unjudged = np.where(toe.section.aquifer_thickness == 0, -np.inf, 1.0)
-        used = first_given(np.fmax.reduce(judged.utilization, axis=0), unjudged)
-        ahead, behind = (
-            used[np.where(toe.segment == segment, np.abs(toe.measures - place), np.inf).argmin()]
-            for place, segment in zip(places, segments, strict=True)
-        )
-        side = int(behind > ahead + _ALIKE)
-        return Place(case, float(places[side]), segment=int(segments[side]))
-
-    def _segment_of(self, place: Place) -> int:
+    def sides(self, place: Place) -> list[Place]:
+        """The place itself; or on a segment's edge, one in the ground ahead and one in the ground behind."""
         if place.segment is not None:
-            return place.segment
-        return int(np.searchsorted(self.project.conditions.segments.starts[1:], place.measure, side="right"))
+            return [place]
+        measures, segments, _ = sides_of(self.project, np.array([place.measure]))
+        return [
+            place._replace(measure=measure, segment=segment)
+            for measure, segment in zip(measures.tolist(), segments.tolist(), strict=True)
+        ]
 
     def needed(self, case: Case) -> tuple[list[Place], int]:
         """The worst place of each segment that blanket theory may not speak for, and the worst of all.
@@ -130,7 +122,8 @@ class Cutter:
         return [place for case in cases for place in self.needed(case)[0] or [Place(case, start)]]
 
     def ground(self, place: Place) -> tuple[Section, GroundAlong | None]:
-        start = float(self.project.conditions.segments.starts[self._segment_of(place)])
+        """Of a place that is on one side of any edge."""
+        start = float(self.project.conditions.segments.starts[place.segment])
         return ground_at(self.project, place.case.name, place.measure, start)
 
     def cuts(self, place: Place, section: Section, along: GroundAlong | None) -> tuple[Cut, Cut, float]:
@@ -153,9 +146,7 @@ class Cutter:
         used, rays = np.fmax.reduce(judged.utilization, axis=0), np.array([place.ray])
         if place.ray is None:
             rays = rays_near(judged, self.wells, place.measure)
-            rays = rays[
-                (judged.landside.toe.segment[rays] == self._segment_of(place)) & ~np.isnan(used[rays])
-            ]
+            rays = rays[(judged.landside.toe.segment[rays] == place.segment) & ~np.isnan(used[rays])]
             if not len(rays):
                 return None
         ray, ground = rays[[used[rays].argmax()]], float(section.ground)
@@ -263,6 +254,11 @@ class Cutter:
         if math.isnan(change):
             return SectionResult(row, layers)
         return SectionResult(row, layers, section, bare, cut)
+
+
+def how_bad(row: dict[str, Any]) -> tuple[bool, bool, float]:
+    """A failure comes first, then missing data, and then the lower FS."""
+    return row["status"] == FAILS, row["status"] == NO_DATA, -np.nan_to_num(row["fs"], nan=np.inf)
 
 
 def _figures(at: Exit) -> dict[str, Any]:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from geolevee.arrays import Floats
 from geolevee.companions.slope import SlopeResult, analyse_slope
 from geolevee.crosssection.cut import Cut
-from geolevee.crosssection.outline import NoSection
+from geolevee.crosssection.outline import GroundAlong, NoSection, with_credited_wall
 from geolevee.planview.check import Check
 from geolevee.progress import tracked
 from geolevee.project.model import Case, Well
@@ -17,7 +18,7 @@ from geolevee.seepage.section import Section
 from geolevee.study.analyses import Study
 from geolevee.study.at_station import highest_heads, rays_near
 from geolevee.study.loading import reader_for
-from geolevee.study.sections import Place
+from geolevee.study.sections import Place, how_bad
 
 
 def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> list[SlopeResult]:
@@ -31,27 +32,40 @@ def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> li
     if not measures:
         raise project.lacks("[slope] stations", "Name a station, or list them there.")
     results = []
-    places = [study.cutter.at(case, measure) for measure in measures for case in cases]
-    for place in tracked("Slope stability", places):
-        section, along = study.cutter.ground(place)
-        cuts: Sequence[Cut | str | None]
-        try:
-            cuts = study.cutter.cuts(place, section, along)[:2]
-        except NoSection as unknown:
-            cuts = [str(unknown) or None] * 2
-        checks = {False: study.check_without_wells} | ({True: study.check} if study.wells else {})
-        for wells, checked in checks.items():
-            toe_head, landward = _heads_near(checked, section, place, study.wells if wells else [])
-            result = analyse_slope(section, toe_head, settings, landward, along, cuts[wells])
-            where = {
-                "case": place.case.name,
-                "station": project.stationing.label(place.measure),
-                "wells": wells,
-            }
-            # With wells designed, the slope without them is only for comparison.
-            judged = {"design_case": place.case.design and wells == bool(study.wells)}
-            results.append(SlopeResult(where | result.row | judged, result.levee, result.slip))
+    for place in tracked("Slope stability", [Place(case, measure) for measure in measures for case in cases]):
+        sides = [_Ground.at(study, side) for side in study.cutter.sides(place)]
+        judged = [side.slope(study, settings, with_wells=bool(study.wells)) for side in sides]
+        worse = max(range(len(sides)), key=lambda side: how_bad(judged[side].row))
+        if study.wells:  # the slope without them is only for comparison
+            results.append(sides[worse].slope(study, settings, with_wells=False))
+        results.append(judged[worse])
     return results
+
+
+class _Ground(NamedTuple):
+    place: Place
+    section: Section
+    along: GroundAlong | None
+    cuts: Sequence[Cut | str | None]  # without the wells and with them; or why there is no section
+
+    @classmethod
+    def at(cls, study: Study, place: Place) -> "_Ground":
+        section, along = study.cutter.ground(place)
+        section = with_credited_wall(section)
+        try:
+            return cls(place, section, along, study.cutter.cuts(place, section, along)[:2])
+        except NoSection as unknown:
+            return cls(place, section, along, [str(unknown) or None] * 2)
+
+    def slope(self, study: Study, settings: SlopeSettings, with_wells: bool) -> SlopeResult:
+        place, section, along, cuts = self
+        checked, wells = (study.check, study.wells) if with_wells else (study.check_without_wells, [])
+        toe_head, landward = _heads_near(checked, section, place, wells)
+        result = analyse_slope(section, toe_head, settings, landward, along, cuts[with_wells])
+        station = study.project.stationing.label(place.measure)
+        where = {"case": place.case.name, "station": station, "wells": with_wells}
+        judged = {"design_case": place.case.design and with_wells == bool(study.wells)}
+        return SlopeResult(where | result.row | judged, result.levee, result.slip)
 
 
 def _heads_near(
