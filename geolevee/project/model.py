@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from geolevee.arrays import Floats, Numeric
+from geolevee.arrays import Bools, Floats, Numeric
 from geolevee.conditions.overlay import Conditions
 from geolevee.errors import Findings, InputError, quoted, suggest
 from geolevee.project import settings
@@ -102,6 +102,7 @@ class LayerHeads:
     on_sand: list[bool]  # for each name: the layer lies on a sand, and not on other tight soil
     # By boring and case: the depth of a sand in its log, then the first two figures of a LayerHead.
     at_borings: dict[tuple[str, str], list[tuple[float, float, float]]]
+    fed: Bools  # for each segment: water that comes along the levee notably raises a seam's head
 
 
 class Stretch(NamedTuple):

@@ -188,7 +188,7 @@ def test_layers_that_cannot_be_fitted_are_still_cut(tmp_path, monkeypatch):
     def refuse(*_):
         raise NoSection("the phreatic surface did not settle")
 
-    monkeypatch.setattr("geolevee.crosssection.layer_heads._Fitter.layer_heads", refuse)
+    monkeypatch.setattr("geolevee.crosssection.layer_lines.Fitter.states", refuse)
     layers = [
         (5, "blanket", 0.05, 115),
         (3, "aquifer", 20, 120),
@@ -235,9 +235,13 @@ def test_a_credited_wall_does_not_hide_the_water_that_comes_round_it_in_the_aqui
         return levee, levee.check(at=[1000]).iloc[0]
 
     levee, shallow = behind(cutoff_depth=1)
-    assert shallow["fs"] > 1.05 * layered(tmp_path / "bare", SEAM).check(at=[1000])["fs"][0]
+    bare, all_along = (
+        layered(tmp_path / "other", SEAM, wall, seepage={"partial_cutoff": True}).check(at=[1000])["fs"][0]
+        for wall in ({}, {"cutoff": "hanging", "cutoff_depth": 1})
+    )
+    assert bare < shallow["fs"] < all_along
     assert "any seam that it cuts" in levee.query(1000)["reason"][0]
-    assert "in the seams by the plan view" in said(levee, "Caution")[1]
+    assert "no window in the seams" in said(levee, "Caution")[1]
     for depth in ({"cutoff_depth": 39.9}, {"cutoff_depth": 40}, {"cutoff_tip_elevation": 0}):
         deep = behind(**depth)[1]
         gain = (shallow["head_elevation"] - 100) / (deep["head_elevation"] - 100)

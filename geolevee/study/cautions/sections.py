@@ -26,17 +26,20 @@ def of_sections(package: Package) -> Iterator[str]:
             f"layer that has a window, or a seam that ends landward, could be worse."
             + " With wells among several sands, trials put the FS up to 4% too high."
             * bool(package.study.wells)
+            + " Where the ground changes along a seam, trials put the FS up to 6% too high."
+            * (len(segments) > 1)
         )
     ends_open = layered & np.isfinite(section.landside_length) & ~section.landside_blocked
     if ends_open.any():
         yield f"At {spans(ends_open)}, the open landside edge is taken to drain every layer, however deep."
-    walled = section.cut_off | layered & (section.keyed | section.hanging)
-    if (partly := walled & ~section.cut_off).any():
+    if project.layer_heads and (fed := project.layer_heads.fed).any():
         yield (
-            f"At {spans(partly)}, the wall does not cut off, but is credited by sections and the slope"
-            f"{', and in the seams by the plan view' * project.seepage.partial_cutoff}. It is taken to have "
-            "no window, and no water to come round its ends."
+            f"At {spans(fed)}, water comes along the levee in a seam. The plan view and the borings allow "
+            "for it by an estimate, but sections and the slope do not."
         )
+    if project.seepage.partial_cutoff and (hanging := layered & section.hanging).any():
+        yield f"At {spans(hanging)}, the hanging wall is taken to have no window in the seams that it cuts."
+    walled = section.cut_off | layered & (section.keyed | section.hanging)
     if (unstated := walled & np.isnan(section.values["cutoff_k"] + section.values["cutoff_thickness"])).any():
         yield (
             f"At {spans(unstated)}, sections take the wall to be sound, and one that is keyed to end in the "

@@ -1,0 +1,86 @@
+"""Water that comes along the levee in a seam."""
+
+import pytest
+
+from tests.builders import build, csv_text, layered
+from tests.crosssection.test_sections import CREST, SEAM, said
+from tests.independent import seams as in_plan
+from tests.independent.seams import Stretch, Trial
+
+FED = "fed along the levee"
+
+
+@pytest.mark.parametrize(
+    "trial",
+    [
+        Trial(Stretch(), Stretch(berm=300), 100),
+        Trial(Stretch(), Stretch(berm=300), 1500),
+        Trial(Stretch(riverside=800), Stretch(), 100),
+        Trial(Stretch(width=400), Stretch(berm=300), 100),
+        Trial(Stretch(top_kv=0.1), Stretch(ground=104), 200),
+        Trial(Stretch(seam_kh=2), Stretch(seam_kh=40, seam=8), 300),
+    ],
+)
+def test_a_seam_beside_other_ground_is_no_safer_than_by_finite_volumes(tmp_path, trial):
+    assert 0.75 < in_plan.ours(trial, tmp_path) / in_plan.least_fs(trial) < 1.02
+
+
+def test_on_even_ground_the_finite_volumes_give_the_section(tmp_path):
+    even = Trial(Stretch(), Stretch(ground=100.001), 500)
+    assert in_plan.ours(even, tmp_path) == pytest.approx(in_plan.least_fs(even), rel=0.015)
+
+
+def beside_a_berm(folder, berm=(0, 1000), edges=(), **options):
+    tables = {"berm.csv": csv_text("from,to,berm_width,berm_thickness", [(*berm, 300, 20)])}
+    tables |= {"notes.csv": csv_text("from,to,note", [(*edges, "cut")])} if edges else {}
+    return layered(folder, SEAM, tables=tables, **options)
+
+
+def test_the_rise_is_named_and_fades_along_the_levee(tmp_path):
+    levee = beside_a_berm(tmp_path, edges=(1050, 1600))
+    near, further, far = levee.query(1020, 1300, 1900).iloc
+    alone = layered(tmp_path / "alone", SEAM).query(1000)["fs"][0]
+    assert near["fs"] < further["fs"] < far["fs"] == pytest.approx(alone)
+    assert FED in near["reason"] and FED not in far["reason"]
+    assert "At 10+00 to 16+00, water comes along the levee" in said(levee, "Caution")[1]
+
+
+def test_it_crosses_the_start_of_a_ring(tmp_path):
+    ring = (0, 500, 500 + 500j, 500j, 0)
+    rows = beside_a_berm(tmp_path, (1500, 2000), (700, 1500), line=ring).query(10, 1490)
+    assert rows["fs"][0] == pytest.approx(rows["fs"][1], rel=0.01) and FED in rows["reason"][0]
+
+
+@pytest.mark.parametrize(("sand_top", "fed"), [(8, True), (25, False)])
+def test_a_seam_is_fed_by_an_aquifer_only_if_it_runs_into_it(tmp_path, sand_top, fed):
+    strata = [(0, 1000, "clay", sand_top), (0, 1000, "sand", 65)]
+    strata += [(1000, 2000, *layer) for layer in (("clay", 8), ("seam", 9), ("clay", 25), ("sand", 65))]
+    materials = {"clay": {"role": "blanket", "kv": 0.005}}
+    materials |= {name: {"role": "aquifer", "kh": kh} for name, kh in (("seam", 2), ("sand", 50))}
+    files = {"s.csv": csv_text("from,to,material,bottom_depth", strata)}
+    levee = build(tmp_path, files=files, strata={"file": "s.csv"}, materials=materials)
+    assert (FED in levee.query(1100)["reason"][0]) == fed
+
+
+def test_a_boring_beside_a_berm_feels_it(tmp_path):
+    log = [("B", 0, 8, "soil 1"), ("B", 8, 9, "soil 2"), ("B", 9, 25, "soil 3"), ("B", 25, 65, "soil 4")]
+
+    def boring_at(station):
+        (tmp_path / "b.csv").write_text(f"boring,station,offset,ground_elevation\nB,{station},80 LS,100\n")
+        (tmp_path / "l.csv").write_text(csv_text("boring,top_depth,bottom_depth,material", log))
+        levee = beside_a_berm(tmp_path, borings={"locations": "b.csv", "layers": "l.csv"})
+        return levee.uplift().iloc[0]
+
+    near, far = boring_at(1005), boring_at(1900)
+    assert near["sand_depth"] == 8 and near["head_elevation"] > far["head_elevation"] + 1
+
+
+def test_a_slope_on_an_edge_is_the_worse_one_and_a_wall_with_no_credit_does_not_help_it(tmp_path):
+    soil = {"unit_weight": 120, "friction_angle": 30, "cohesion": 50}
+    soils = dict.fromkeys(("embankment", "blanket", "aquifer"), soil)
+    tables = {"a.csv": "from,to,crest_width\n0,1000,70\n"}
+    tables["b.csv"] = "from,to,cutoff,cutoff_depth\n1400,1440,hanging,30\n"
+    steep, edge, flat, walled = layered(tmp_path, SEAM, CREST, tables=tables, soils=soils).slope(
+        999, 1000, 1200, 1420
+    )["fs"]
+    assert edge == pytest.approx(steep, rel=1e-3) and steep < flat == pytest.approx(walled, rel=0.01)
