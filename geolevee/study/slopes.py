@@ -33,13 +33,21 @@ def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> li
         raise project.lacks("[slope] stations", "Name a station, or list them there.")
     results = []
     for place in tracked("Slope stability", [Place(case, measure) for measure in measures for case in cases]):
-        sides = [_Ground.at(study, side) for side in study.cutter.sides(place)]
+        sides = [_Ground.at(study, side) for side in _differing_sides(study, place)]
         judged = [side.slope(study, settings, with_wells=bool(study.wells)) for side in sides]
         worse = max(range(len(sides)), key=lambda side: how_bad(judged[side].row))
         if study.wells:  # the slope without them is only for comparison
             results.append(sides[worse].slope(study, settings, with_wells=False))
         results.append(judged[worse])
     return results
+
+
+def _differing_sides(study: Study, place: Place) -> list[Place]:
+    """Many an edge is only a label's, or a point of the flood's profile."""
+    sides = study.cutter.sides(place)
+    ahead, behind = (study.cutter.ground(side)[0].values for side in (sides[0], sides[-1]))
+    alike = all(np.isclose(ahead[name], behind[name], rtol=1e-9, equal_nan=True) for name in ahead)
+    return sides[:1] if alike else sides
 
 
 class _Ground(NamedTuple):

@@ -185,7 +185,7 @@ def test_short_wells_get_their_credit_in_a_sand_over_gravel_that_they_do_not_rea
 
 
 def test_layers_that_cannot_be_fitted_are_still_cut(tmp_path, monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise NoSection("the phreatic surface did not settle")
 
     monkeypatch.setattr("geolevee.crosssection.layer_lines.Fitter.states", refuse)
