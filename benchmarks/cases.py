@@ -265,14 +265,16 @@ def scale(folder: Path) -> Iterator[Result]:
 
 
 def many_cases(folder: Path) -> Iterator[Result]:
-    wells, times = long_levee(folder, 1) / "wells.csv", []
+    wells, checks, runs = long_levee(folder, 1) / "wells.csv", [], []
     geolevee.load(folder).design(rule=True)[["station", "depth"]].to_csv(wells, index=False)
     for count in (2, 200):
         long_levee(folder, 1, {f"stage {k}": {"water_offset": -k / 100} for k in range(count)})
-        times.append(best_time(lambda: geolevee.load(folder).check(wells))[0])
+        checks.append(best_time(lambda: geolevee.load(folder).check(wells))[0])
+        runs.append(in_fresh_process(partial(_run, folder))[0])
     yield within(
-        "Load and `check`, 1 mile: 200 cases that differ in level", times[1], "2 cases", times[0], 10
+        "Load and `check`, 1 mile: 200 cases that differ in level", checks[1], "2 cases", checks[0], 10
     )
+    yield within("The same: `run`, which maps and reports every case", runs[1], "2 cases", runs[0], 10)
 
 
 ALL = (

@@ -1,5 +1,6 @@
 """Today's commands against the first release's, each in a fresh process on the same files."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -29,8 +30,10 @@ def _command(code: Path, *arguments: object) -> str:
 def against_release(folder: Path) -> Iterator[Result]:
     old, archive = folder / "release", ["git", "archive", "--format=zip", RELEASE, "geolevee", "data"]
     zipfile.ZipFile(io.BytesIO(subprocess.check_output(archive, cwd=ROOT))).extractall(old)
+    for code in (old, ROOT):  # as pip does on installing
+        compileall.compile_dir(code / "geolevee", quiet=1)
     run = "run", old / "data" / "feather-river", "-o", folder / "out"
-    then, now = (best_time(partial(_command, code, *run), 2)[0] for code in (old, ROOT))
+    then, now = (best_time(partial(_command, code, *run), 3)[0] for code in (old, ROOT))
     yield faster("`run`, that commit's Reach 7", now, RELEASE, then, 2)
 
     project = long_levee(folder / "two miles", 2)
