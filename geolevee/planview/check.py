@@ -87,14 +87,17 @@ def check(
     shared, lose_one = shared or Memo(), lose_one or project.one_well_out
     cases_an_aquifer = len(cases) // len(project.one_for_each_ground(cases) or [None])
     solves = cases_an_aquifer * (min(len(wells), _LOST_TOGETHER) + 1 if lose_one else 1)
+    own_ground, common_field = project.cases_with_own_ground, None
     for case in tracked("Plan-view check", cases):
+        # A field that is kept holds its whole mesh in memory, which two cases do not repay.
+        shares_field = len(cases) > 2 and case.name not in own_ground
         ground = Ground(project, case.name, frame)
         if not ground.known.any():
             rays.append(_unmodelled(ground, case, at))
             borings += [boring_uplift(project, case)] if project.borings else []
             continue
         while True:
-            model = Model(ground, wells, fineness, shared, solves)
+            model = Model(ground, wells, fineness, shared, solves, common_field if shares_field else None)
             borings_at = boring_points(ground)
             landside, gauge = _solved_and_gauged(model, at, borings_at)
             heads, at_borings, lost = _heads(model, gauge, landside, borings_at, lose_one)
@@ -107,6 +110,7 @@ def check(
         borings += [boring_uplift(project, case, at_borings)] if project.borings else []
         flows.append(_flows(project, case, model, shared))
         balances.append(_balance(project, case, model))
+        common_field = model.field if shares_field else common_field
         del model  # before the next one is built
     places = partial(worst_places, project, wells=wells)
     if at is not None:

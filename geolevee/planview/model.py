@@ -46,9 +46,18 @@ class HeadField(NamedTuple):
 
 class Model:
     def __init__(
-        self, ground: Ground, wells: Sequence[Well], fineness: float, shared: Memo, solves: int = 1
+        self,
+        ground: Ground,
+        wells: Sequence[Well],
+        fineness: float,
+        shared: Memo,
+        solves: int = 1,
+        field: WellField | None = None,
     ) -> None:
-        """``solves`` is how many sets of well flows will be asked of its aquifer, in all cases."""
+        """``solves`` is how many sets of well flows will be asked of its aquifer, in all cases.
+
+        ``field`` is these wells in another case on the same ground, which serves if its mesh does.
+        """
         project = ground.project
         self.ground, self.wells, self._solves = ground, wells, solves
         self.radius = project.require_wells().radius if wells else 0.0
@@ -57,7 +66,9 @@ class Model:
         )
         self.aquifer = aquifer_for(ground, Sites(measures, landward, self.radius), shared, fineness)
         checkpoint()
-        self.field = WellField(ground, self.aquifer, wells) if wells else None
+        self.field = field if field and field.aquifer is self.aquifer else None
+        if wells and self.field is None:
+            self.field = WellField(ground, self.aquifer, wells)
 
     @cached_property
     def flood(self) -> Flood:

@@ -11,6 +11,7 @@ from tests.builders import WELLS, build, csv_text
 CASES = {
     "low": {"water_offset": -15},
     "high": {"water_offset": 3, "max_gradient": 0.6},
+    "higher": {"water_offset": 4, "head_factor": 0.9},
     "thin": {"blanket_thickness": 8},
     "as given": {},
     "ditch": {"ditch_depth": 3, "ditch_offset": 120},
