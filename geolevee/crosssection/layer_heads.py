@@ -107,7 +107,9 @@ def fit_layer_heads(project: Project) -> None:
     table = [[[*zone, *[_NONE] * (most - len(zone))] for zone in zones] for zones in entries]
     shape = len(table), 2, most, len(_NONE)
     names, on_sand = [name for name, _ in fitter.names], [sand for _, sand in fitter.names]
-    project.layer_heads = LayerHeads(np.array(table).reshape(shape), names, on_sand, at_borings, fitter.fed)
+    project.layer_heads = LayerHeads(
+        np.array(table).reshape(shape), names, on_sand, at_borings, fitter.fed, fitter.on_another_sand
+    )
     for case, (which, leak) in found.items():
         conditions.add_from_sections("layer_heads", case, which)
         conditions.add_from_sections("wall_leak", case, leak)

@@ -16,10 +16,10 @@ from geolevee.crosssection.cut import MESH_NOISE
 from geolevee.crosssection.flow import Flow
 from geolevee.crosssection.mesh import WellLine
 from geolevee.crosssection.outline import Outline, outline_of
-from geolevee.crosssection.seams import Neighbours, States
+from geolevee.crosssection.seams import Neighbours, States, sands_of
 from geolevee.crosssection.uplift import Horizon, horizons_of
 from geolevee.ground.cover import in_ditch
-from geolevee.project.model import LayerHead, Project
+from geolevee.project.model import FED, LayerHead, Project
 from geolevee.seepage.section import Section
 
 _MARGIN = 1.01  # on a section's heads, for its mesh
@@ -41,7 +41,7 @@ class Fitter:
     def __init__(self, project: Project) -> None:
         self.project, self.names = project, dict[tuple[str, bool], int]()
         self._flows: dict[str, Flow] = {}
-        self.fed = np.zeros(len(project.conditions.segments), dtype=bool)
+        self.fed, self.on_another_sand = np.zeros((2, len(project.conditions.segments)), dtype=bool)
 
     def _flow(self, outline: Outline, line: WellLine) -> Flow:
         """Cases, and the ends of a segment, mostly differ only in the river's level."""
@@ -91,6 +91,7 @@ class Fitter:
         section, horizons = solved.section, solved.horizons
         raised, fed = neighbours.fed(section, solved.states, solved.measures)
         self.fed[neighbours.index] |= bool(fed)
+        self.on_another_sand[list(neighbours.on_another_sand(sands_of(section, solved.states)))] = True
         over_fed = [one for one in horizons if round(one.read_at, 3) in fed]
         dug = np.broadcast_to(in_ditch(section.values, horizons[0].distances), len(horizons[0].distances))
         return [
@@ -140,7 +141,7 @@ class Fitter:
             if covered and (base.layer.bottom == blanket or not base.beneath.pervious):
                 continue
             worst = max(run, key=lambda one: one.utilization(one.heads(bare.mesh, bare.at_nodes))[at])
-            label = worst.name + " (fed along the levee)" * fed
+            label = worst.name + FED * fed
             name = self.names.setdefault((label, worst.beneath.pervious), len(self.names))
             place = min(base.read_at / blanket, 1.0), max(base.read_at - blanket, 0.0)
             weight = float(cover.critical_gradient[at] / plain.critical_gradient)
@@ -164,6 +165,7 @@ def lines_through(
             if other < own
         ]
         following = [max(min(slopes, default=0.0), _LEAST_FOLLOWING), in_proportion]
-    # A fed head holds the next segment's aquifer already, so it does not also rise in proportion.
-    for of_aquifer in dict.fromkeys(min(one, following[-1]) for one in following[: 1 if fed else None]):
+    if fed:  # it holds the next segment's aquifer already, so it does not also rise in proportion
+        following = [min(*following, 1.0)]
+    for of_aquifer in dict.fromkeys(min(one, following[-1]) for one in following):
         yield (head - of_aquifer * own) / river, of_aquifer

@@ -7,6 +7,7 @@ difference. That rise fades with the distance from the edge, as exp(-distance / 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from geolevee.seepage.section import Section
 _LEAST_SHARE = 0.6
 _FADED = 4.0  # leakage lengths
 _LONGEST_LEAKAGE = 1000.0  # feet
+_GREATEST_STEP = 10.0  # feet: logs, tables and the ground's level can each shift a seam at a segment's edge
 _NOTABLE = 0.003  # of the net head: less is within the margin on a section's heads
 
 # A section's heads without wells and with them, each with the share of its head that the one aquifer keeps.
@@ -35,11 +37,16 @@ class Sand(NamedTuple):
     heads: Floats  # by state, and distance from the centerline
     x: Floats
     transmissivity: float
-    leakage: float  # its leakage length under the soil over it
+    resistance: float  # z / kv of the soil over it
+    leakage: float  # its leakage length under that soil
     is_seam: bool
 
-    def meets(self, other: "Sand") -> bool:
-        return min(self.top, other.top) > max(self.bottom, other.bottom)
+    def gap_to(self, other: "Sand") -> float:
+        """Negative where they overlap in elevation."""
+        return max(self.bottom, other.bottom) - min(self.top, other.top)
+
+    def meets_any(self, others: Sequence["Sand"]) -> bool:
+        return any(self.gap_to(other) < 0 for other in others)
 
     def heads_like(self, other: "Sand") -> Floats:
         """In the other's states and places. Behind a wall there is only the state without wells."""
@@ -74,7 +81,9 @@ def _sand(section: Section, layer: Stratum, x: Floats, heads: Floats) -> Sand:
     resistance = sum(one.thickness / one.kv if one.kv else math.inf for one in over)
     leakage = np.fmin(math.sqrt(transmissivity * resistance), section.project.units.feet(_LONGEST_LEAKAGE))
     is_seam = layer in section.column.blanket
-    return Sand(ground - layer.top, ground - layer.bottom, heads, x, transmissivity, leakage, is_seam)
+    return Sand(
+        ground - layer.top, ground - layer.bottom, heads, x, transmissivity, resistance, leakage, is_seam
+    )
 
 
 @dataclass(frozen=True)
@@ -91,9 +100,13 @@ class Neighbours:
         """
         mesh, ground, sands = states[0][0].mesh, float(section.ground), sands_of(section, states)
         at_nodes, notable = [heads.at_nodes.copy() for heads, _ in states], set()
-        for seam in (one for one in sands if one.is_seam):
-            aquifer = next(one for one in sands if not one.is_seam)
-            rise = self._rise(seam, aquifer, measures, float(section.water))
+        rise, under = np.zeros(sands[0].heads.shape), math.inf
+        for seam in (one for one in reversed(sands) if one.is_seam):
+            # Straight upward, a rise in the seam beneath would fall off in step with the resistance. The root
+            # allows for the more that passes under the levee, where none leaks away.
+            from_below = rise * math.sqrt(seam.resistance / under if seam.resistance < under else 1.0)
+            rise = from_below + self._rise(seam, sands, measures, float(section.water))
+            rise, under = np.minimum(rise, np.maximum(section.water - seam.heads, 0)), seam.resistance
             first, last = sorted(mesh.row_at(level - ground) for level in (seam.top, seam.bottom))
             for heads, by_column in zip(at_nodes, rise, strict=True):
                 heads[mesh.node[:, first : last + 1]] += by_column[:, None]
@@ -104,15 +117,28 @@ class Neighbours:
         ]
         return raised, notable
 
-    def _rise(self, seam: Sand, aquifer: Sand, measures: Sequence[float], river: float) -> Floats:
+    def on_another_sand(self, sands: Sequence[Sand]) -> Iterator[int]:
+        """Each next segment whose aquifer is a seam of these sands, and no part of their aquifer."""
+        seams, aquifer = [one for one in sands if one.is_seam], [one for one in sands if not one.is_seam]
+        for direction in (-1, 1) if seams else ():
+            for index in islice(self._onward(direction), 1):
+                theirs = [one for one in self.sands_at(index, direction < 0) if not one.is_seam]
+                if any(one.meets_any(seams) for one in theirs) and not any(
+                    one.meets_any(aquifer) for one in theirs
+                ):
+                    yield index
+
+    def _rise(self, seam: Sand, sands: list[Sand], measures: Sequence[float], river: float) -> Floats:
         """The two sides add, as in a short gap in a berm; but to no more than the highest head near by."""
         segments, most = self.project.conditions.segments, np.zeros(seam.heads.shape)
-        at_edges = np.zeros((2, *most.shape))
+        at_edges, aquifer = np.zeros((2, *most.shape)), [one for one in sands if not one.is_seam]
         for side, direction in enumerate((-1, 1)):
-            for sand, faded in self._sources(seam, direction):
+            for sand, faded in self._sources(seam, sands, direction):
                 heads = sand.heads_like(seam)
-                if not sand.is_seam:  # at the edge the two aquifers are one, so the higher head may hold
-                    heads = np.maximum(heads, aquifer.heads)
+                if not sand.is_seam and sand.meets_any(
+                    aquifer
+                ):  # at the edge the higher head may hold in both
+                    heads = np.maximum(heads, aquifer[0].heads)
                 higher = np.maximum(np.minimum(heads, river) - seam.heads, 0) * faded
                 share = max(sand.transmissivity / (sand.transmissivity + seam.transmissivity), _LEAST_SHARE)
                 at_edges[side], most = np.maximum(at_edges[side], share * higher), np.maximum(most, higher)
@@ -120,18 +146,37 @@ class Neighbours:
         fading = np.exp(-np.abs(np.array(measures)[:, None] - edges) / seam.leakage)
         return np.asarray(np.minimum(np.tensordot(fading, at_edges, 1).max(axis=0), most))
 
-    def _sources(self, seam: Sand, direction: int) -> Iterator[tuple[Sand, float]]:
-        """Each sand that the seam runs on into, and how much of a rise there would reach our edge."""
-        segments, count = self.project.conditions.segments, len(self.project.conditions.segments)
-        leading, lengths, index = [seam], 0.0, self.index + direction
-        ring = self.project.stationing.closed
-        while lengths < _FADED and abs(index - self.index) < count and (ring or 0 <= index < count):
-            here = index % count
-            met = [one for one in self.sands_at(here, direction < 0) if any(map(one.meets, leading))]
-            yield from ((one, math.exp(-lengths)) for one in met)
-            if not (leakages := [one.leakage for one in met if one.is_seam]):
+    def _onward(self, direction: int) -> Iterator[int]:
+        count = len(self.project.conditions.segments)
+        for index in range(self.index + direction, self.index + direction * count, direction):
+            if not (self.project.stationing.closed or 0 <= index < count):
                 return
-            # Within a segment a seam may rise or fall, so any at its far end is taken to be the same one.
-            leading = [one for one in self.sands_at(here, direction > 0) if one.is_seam]
-            lengths += (segments.ends[here] - segments.starts[here]) / max(leakages)
-            index += direction
+            yield index % count
+
+    def _sources(self, seam: Sand, sands: list[Sand], direction: int) -> Iterator[tuple[Sand, float]]:
+        """Each sand that the seam runs on into, and how much of a rise there would reach our edge."""
+        segments, leading, lengths = self.project.conditions.segments, [seam], 0.0
+        for index in self._onward(direction):
+            near, far = self.sands_at(index, direction < 0), self.sands_at(index, direction > 0)
+            met = self._joined(leading, sands, near)
+            yield from ((near[k], math.exp(-lengths)) for k in met)
+            if not (seams := [k for k in met if near[k].is_seam]):
+                return
+            lengths += (segments.ends[index] - segments.starts[index]) / max(near[k].leakage for k in seams)
+            if lengths > _FADED:
+                return
+            # Within a segment a seam keeps its place among the sands, unless one pinches out.
+            onward = seams if len(far) == len(near) else self._joined([near[k] for k in seams], near, far)
+            leading, sands = [far[k] for k in onward], far
+
+    def _joined(self, seams: list[Sand], beside: list[Sand], ahead: list[Sand]) -> list[int]:
+        """Which of the sands ahead these seams run into: those that they overlap, or else a seam at about
+        their level which overlaps none of the sands ``beside`` them.
+        """
+        step = self.project.units.feet(_GREATEST_STEP)
+        overlapped = [k for k, one in enumerate(ahead) if one.meets_any(seams)]
+        return overlapped or [
+            k
+            for k, one in enumerate(ahead)
+            if one.is_seam and any(one.gap_to(seam) < step for seam in seams) and not one.meets_any(beside)
+        ]

@@ -80,6 +80,9 @@ class StrataPiece(NamedTuple):
     rows: tuple[StratumRow, ...]  # from the top down
 
 
+FED = " (fed along the levee)"  # ends the name of a layer whose head the next segment raises
+
+
 class LayerHead(NamedTuple):
     """The head under one tight layer, as a section gives it: `of_river H + of_aquifer h`, where h is the
     head in the plan view's one aquifer.
@@ -103,6 +106,7 @@ class LayerHeads:
     # By boring and case: the depth of a sand in its log, then the first two figures of a LayerHead.
     at_borings: dict[tuple[str, str], list[tuple[float, float, float]]]
     fed: Bools  # for each segment: water that comes along the levee notably raises a seam's head
+    on_another_sand: Bools  # for each segment: its aquifer is the next one's seam, and not its aquifer
 
 
 class Stretch(NamedTuple):

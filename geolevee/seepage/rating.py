@@ -9,6 +9,7 @@ import pandas as pd
 from geolevee.arrays import Bools, Floats, Ints, Numeric, Texts
 from geolevee.conditions.values import as_index
 from geolevee.physics import blanket, piping, uplift
+from geolevee.project.model import FED
 from geolevee.seepage.section import Section
 
 MEETS, FAILS, CUT_OFF, NO_AQUIFER, NO_DATA = STATUSES = ("meets", "fails", "cut off", "no aquifer", "no data")
@@ -279,7 +280,8 @@ def results(section: Section, count: int) -> dict[str, Any]:
 def governing_layers(section: Section, layers: Numeric, count: int) -> Any:
     """What to add to a reason where the cover that governs is not the blanket on the aquifer."""
     names = section.project.layer_heads.names if section.project.layer_heads else []
-    texts = np.array([*(f"; it is judged under {name}, by the section" for name in names), ""], dtype=object)
+    judged = (f"; it is judged under {name}" + ", by the section" * (FED not in name) for name in names)
+    texts = np.array([*judged, ""], dtype=object)
     return texts[np.broadcast_to(as_index(layers), count)]
 
 

@@ -47,6 +47,7 @@ def findings(package: Package) -> list[Finding]:
         *_one_well_out(package),
         *_sections(package),
         *_sands_set_aside(package),
+        *_aquifers_apart(package),
         *_walls(package),
         *_borings(package),
         *map(Finding._make, package.study.field.findings() if package.whole else ()),
@@ -287,6 +288,23 @@ def _sands_set_aside(package: Package) -> Iterator[Finding]:
             )
             yield Finding("Layers", NO_DATA, text)
             return
+
+
+def _aquifers_apart(package: Package) -> Iterator[Finding]:
+    """The plan view has one aquifer, so it lets wells in one sand relieve the other."""
+    project = package.project
+    if not (project.layer_heads and package.study.wells and project.layer_heads.on_another_sand.any()):
+        return
+    rows = in_design_cases(package.evaluation)
+    starts = project.conditions.segments.starts[project.layer_heads.on_another_sand]
+    if len(rows := rows[rows["from_measure"].isin(starts) & (rows["status"] == FAILS)]):
+        text = (
+            f"At {spans_of(project, rows, most=12)}, the aquifer is a sand that is only a seam in the next "
+            "segment. The plan view joins it to the aquifer there, so the wells' relief is not proved. If "
+            "the two sands are joined, show it in the layers; if not, design that stretch as a project of "
+            "its own."
+        )
+        yield Finding("Layers", NO_DATA, text)
 
 
 def _walls(package: Package) -> Iterator[Finding]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.builders import build, csv_text, layered
+from tests.builders import WELLS, build, csv_text, layered
 from tests.crosssection.test_sections import CREST, SEAM, said
 from tests.independent import seams as in_plan
 from tests.independent.seams import Stretch, Trial
@@ -84,3 +84,50 @@ def test_a_slope_on_an_edge_is_the_worse_one_and_a_wall_with_no_credit_does_not_
         999, 1000, 1200, 1420
     )["fs"]
     assert edge == pytest.approx(steep, rel=1e-3) and steep < flat == pytest.approx(walled, rel=0.01)
+
+
+def in_stretches(folder, *stretches, **options):
+    """Each is its end, and its layers as (material, depth of bottom). The first has a berm."""
+    starts = [0, *(end for end, _ in stretches)]
+    strata = [
+        (start, end, *one) for start, (end, layers) in zip(starts, stretches, strict=False) for one in layers
+    ]
+    materials = {
+        name: {"role": "blanket", "kv": kv} for name, kv in (("clay", 0.02), ("silt", 0.1), ("fat", 0.001))
+    }
+    materials |= {name: {"role": "aquifer", "kh": kh} for name, kh in (("seam", 15), ("sand", 80))}
+    tables = {"berm.csv": f"from,to,berm_width,berm_thickness\n0,{stretches[0][0]},300,20\n"}
+    files = {"s.csv": csv_text("from,to,material,bottom_depth", strata)}
+    return build(folder, files=files, tables=tables, strata={"file": "s.csv"}, materials=materials, **options)
+
+
+def with_seam(top, *more):
+    return [*more, ("clay", top), ("seam", top + 3), ("fat", 40), ("sand", 80)]
+
+
+def test_a_seam_that_steps_clear_of_itself_is_still_fed(tmp_path):
+    overlapping, clear = (
+        in_stretches(tmp_path, (1000, with_seam(top)), (2000, with_seam(10))).query(1500)["fs"][0]
+        for top in (12.9, 13.5)
+    )
+    assert clear == pytest.approx(overlapping, rel=0.02)
+
+
+def test_a_fed_seam_raises_the_one_above_it(tmp_path):
+    upper = [("clay", 5), ("seam", 5.5), ("silt", 10), *with_seam(10)[1:]]
+    row = in_stretches(tmp_path, (1000, with_seam(10)), (2000, upper)).query(1500).iloc[0]
+    assert f"clay at depth 5 ({FED})" in row["reason"]
+
+
+def test_two_even_seams_do_not_feed_each_other(tmp_path):
+    layers = [(5, "blanket", 0.2, 115), (1, "aquifer", 2, 115), *SEAM]
+    cut = {"notes.csv": "from,to,note\n500,520,a\n520,540,b\n"}
+    assert "comes along" not in said(layered(tmp_path, layers, tables=cut), "Caution")[1]
+
+
+def test_wells_in_one_sand_are_not_taken_to_prove_another(tmp_path):
+    shallow = [("clay", 10), ("seam", 13)]
+    levee = in_stretches(tmp_path, (1000, with_seam(10)), (1100, shallow), (2000, with_seam(10)), wells=WELLS)
+    rows = levee.verdict([900, 950, 1150, 1200])
+    [(status, text)] = rows.loc[rows["topic"] == "Layers", ["status", "finding"]].to_numpy()
+    assert status == "no data" and text.startswith("At 10+00 to 11+00, the aquifer is a sand")

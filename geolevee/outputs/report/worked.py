@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from geolevee.ground.cover import in_ditch
 from geolevee.ground.logs import reduce_log
-from geolevee.project.model import Boring, Project
+from geolevee.project.model import FED, Boring, Project
 from geolevee.seepage.section import Section
 from geolevee.wells import siting
 
@@ -145,8 +145,9 @@ def seepage_steps(section: Section) -> Iterator[Step]:
     if not math.isnan(cover.layer):
         assert section.project.layer_heads
         name = section.project.layer_heads.names[int(cover.layer)]
+        raised = ", once its head is raised towards that in the next segment" * (FED in name)
         yield _step(
-            f"i = ({symbol} - T') / z', with T' and z' fitted to the section's gradient under {name}",
+            f"i = ({symbol} - T') / z', with T' and z' fitted to the section's gradient under {name}{raised}",
             "({} - {}) / {}",
             (head, cover.tailwater, cover.thickness),
             gradient,

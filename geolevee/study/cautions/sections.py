@@ -37,6 +37,11 @@ def of_sections(package: Package) -> Iterator[str]:
             f"At {spans(fed)}, water comes along the levee in a seam. The plan view and the borings allow "
             "for it by an estimate, but sections and the slope do not."
         )
+    if project.layer_heads and (apart := project.layer_heads.on_another_sand).any():
+        yield (
+            f"At {spans(apart)}, the aquifer is a seam of the next segment, but takes its heads from the "
+            "aquifer there."
+        )
     if project.seepage.partial_cutoff and (hanging := layered & section.hanging).any():
         yield f"At {spans(hanging)}, the hanging wall is taken to have no window in the seams that it cuts."
     walled = section.cut_off | layered & (section.keyed | section.hanging)
