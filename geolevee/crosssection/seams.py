@@ -21,7 +21,7 @@ from geolevee.seepage.section import Section
 # Two like seams meet at the mean of their heads. The rest allows for a flow that is not only along the levee.
 _LEAST_SHARE = 0.6
 _FADED = 4.0  # leakage lengths
-_LONGEST_LEAKAGE = 1000.0  # feet
+_LEAKAGE_LENGTHS = 1.0, 1000.0  # feet: the least, as of a sand at the surface, and the greatest
 _GREATEST_STEP = 10.0  # feet: logs, tables and the ground's level can each shift a seam at a segment's edge
 _NOTABLE = 0.003  # of the net head: less is within the margin on a section's heads
 
@@ -79,7 +79,8 @@ def _sand(section: Section, layer: Stratum, x: Floats, heads: Floats) -> Sand:
     ground, transmissivity = float(section.ground), layer.kh * layer.thickness
     over = [one for one in section.column.strata if one.bottom <= layer.top and not one.pervious]
     resistance = sum(one.thickness / one.kv if one.kv else math.inf for one in over)
-    leakage = np.fmin(math.sqrt(transmissivity * resistance), section.project.units.feet(_LONGEST_LEAKAGE))
+    least, greatest = map(section.project.units.feet, _LEAKAGE_LENGTHS)
+    leakage = max(float(np.fmin(math.sqrt(transmissivity * resistance), greatest)), least)
     is_seam = layer in section.column.blanket
     return Sand(
         ground - layer.top, ground - layer.bottom, heads, x, transmissivity, resistance, leakage, is_seam
@@ -100,7 +101,7 @@ class Neighbours:
         """
         mesh, ground, sands = states[0][0].mesh, float(section.ground), sands_of(section, states)
         at_nodes, notable = [heads.at_nodes.copy() for heads, _ in states], set()
-        rise, under = np.zeros(sands[0].heads.shape), math.inf
+        rise, under = np.zeros((len(states), len(mesh.columns))), math.inf
         for seam in (one for one in reversed(sands) if one.is_seam):
             # Straight upward, a rise in the seam beneath would fall off in step with the resistance. The root
             # allows for the more that passes under the levee, where none leaks away.
@@ -123,9 +124,9 @@ class Neighbours:
         for direction in (-1, 1) if seams else ():
             for index in islice(self._onward(direction), 1):
                 theirs = [one for one in self.sands_at(index, direction < 0) if not one.is_seam]
-                if any(one.meets_any(seams) for one in theirs) and not any(
-                    one.meets_any(aquifer) for one in theirs
-                ):
+                in_seam = any(one.meets_any(seams) for one in theirs)
+                in_aquifer = any(one.meets_any(aquifer) for one in theirs)
+                if in_seam and not in_aquifer:
                     yield index
 
     def _rise(self, seam: Sand, sands: list[Sand], measures: Sequence[float], river: float) -> Floats:
@@ -135,9 +136,8 @@ class Neighbours:
         for side, direction in enumerate((-1, 1)):
             for sand, faded in self._sources(seam, sands, direction):
                 heads = sand.heads_like(seam)
-                if not sand.is_seam and sand.meets_any(
-                    aquifer
-                ):  # at the edge the higher head may hold in both
+                if not sand.is_seam and sand.meets_any(aquifer):
+                    # The two aquifers are one, so at the edge the higher head may hold in both.
                     heads = np.maximum(heads, aquifer[0].heads)
                 higher = np.maximum(np.minimum(heads, river) - seam.heads, 0) * faded
                 share = max(sand.transmissivity / (sand.transmissivity + seam.transmissivity), _LEAST_SHARE)

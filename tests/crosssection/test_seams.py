@@ -131,3 +131,10 @@ def test_wells_in_one_sand_are_not_taken_to_prove_another(tmp_path):
     rows = levee.verdict([900, 950, 1150, 1200])
     [(status, text)] = rows.loc[rows["topic"] == "Layers", ["status", "finding"]].to_numpy()
     assert status == "no data" and text.startswith("At 10+00 to 11+00, the aquifer is a sand")
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_sands_at_the_surface_have_no_leakage_length_to_divide_by(tmp_path):
+    layers = [(1, "aquifer", 5, 115), (2, "aquifer", 20, 115), *SEAM]
+    levee = layered(tmp_path, layers, tables={"notes.csv": "from,to,note\n500,520,a\n"})
+    assert "meets" not in set(levee.evaluate()["status"])
