@@ -155,13 +155,13 @@ def _of_segment(fitter: Fitter, places: list[tuple[Section, list[float]]]) -> _S
             leak = max(fitter.wall_leak(one) for one, _ in ways)
         for one, measures in ways:
             one = with_credited_wall(Section(one.project, one.values | {"wall_leak": np.float64(leak)}))
-            solved.append(Solved(one, measures, *fitter.states(one, with_wells=not one.cut_off)))
+            horizons, states = fitter.states(one, with_wells=not one.cut_off)
+            solved.append(Solved(one, measures, horizons, states, sands_of(one, states)))
     except NoSection:  # it still counts as layered, so a section is cut there and says what is wrong
         solved, leak = [], math.nan
 
     def sands_at(section: Section, measures: list[float]) -> list[Sand]:
-        here = [one for one in solved if one.measures == measures]
-        by_section = [sand for one in here for sand in sands_of(one.section, one.states)]
+        by_section = [sand for one in solved if one.measures == measures for sand in one.sands]
         return by_section or aquifer_by_theory(section, kept)
 
     return _Segment(solved if layered else None, leak, (sands_at(*places[0]), sands_at(*places[-1])))
@@ -207,20 +207,20 @@ def _at_borings(
         except NoSection:
             continue
         index = int(np.searchsorted(project.conditions.segments.starts[1:], boring.measure, side="right"))
-        raised, fed = segments.beside(index, case).fed(section, states, [boring.measure])
+        neighbours = segments.beside(index, case)
+        raised, fed = neighbours.fed(section, states, sands_of(section, states), [boring.measure])
         one_aquifer = float(station.head_behind_wall if station.cut_off else station.head_landward(distance))
         kept, x = [one_aquifer * share for _, share in states], np.array([section.toe_offset + distance])
         strata, found = section.column.strata, []
         shift = cut_of(boring, log.values) - (section.column.aquifer_top - log.reduction.blanket.depth)
         for above, sand in pairwise(strata):
             if sand.pervious and not above.pervious and sand.top <= -states[0][0].mesh.rows[0] - 1e-9:
-                lines, shallow = list[tuple[float, float]](), sand.top <= section.column.aquifer_top
-                for is_fed in {False, round(sand.top, 3) in fed}:
-                    heads = [
-                        float(one.at(x, np.array([-sand.top]))[0])
-                        for one, _ in (raised if is_fed else states)
-                    ]
-                    lines += lines_through(heads, kept, station, shallow, is_fed)
+                shallow, y = sand.top <= section.column.aquifer_top, np.array([-sand.top])
+                heads = [float(one.at(x, y)[0]) for one, _ in states]
+                lines = list(lines_through(heads, kept, station, shallow, fed=False))
+                if round(sand.top, 3) in fed:
+                    heads = [float(one.at(x, y)[0]) for one, _ in raised]
+                    lines += lines_through(heads, kept, station, shallow, fed=True)
                 found += [(sand.top + shift, *line) for line in lines]
         if np.isfinite(found).all():
             yield boring.name, found

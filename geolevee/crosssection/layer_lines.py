@@ -16,7 +16,7 @@ from geolevee.crosssection.cut import MESH_NOISE
 from geolevee.crosssection.flow import Flow
 from geolevee.crosssection.mesh import WellLine
 from geolevee.crosssection.outline import Outline, outline_of
-from geolevee.crosssection.seams import Neighbours, States, sands_of
+from geolevee.crosssection.seams import Neighbours, Sand, States
 from geolevee.crosssection.uplift import Horizon, horizons_of
 from geolevee.ground.cover import in_ditch
 from geolevee.project.model import FED, LayerHead, Project
@@ -35,6 +35,7 @@ class Solved(NamedTuple):
     measures: list[float]  # the places that it stands for
     horizons: list[Horizon]
     states: States
+    sands: list[Sand]
 
 
 class Fitter:
@@ -89,9 +90,9 @@ class Fitter:
     def layer_heads(self, solved: Solved, neighbours: Neighbours) -> list[list[LayerHead]]:
         """Outside a ditch, and in one."""
         section, horizons = solved.section, solved.horizons
-        raised, fed = neighbours.fed(section, solved.states, solved.measures)
+        raised, fed = neighbours.fed(section, solved.states, solved.sands, solved.measures)
         self.fed[neighbours.index] |= bool(fed)
-        self.on_another_sand[list(neighbours.on_another_sand(sands_of(section, solved.states)))] = True
+        self.on_another_sand[list(neighbours.on_another_sand(solved.sands))] = True
         over_fed = [one for one in horizons if round(one.read_at, 3) in fed]
         dug = np.broadcast_to(in_ditch(section.values, horizons[0].distances), len(horizons[0].distances))
         return [

@@ -95,11 +95,13 @@ class Neighbours:
     index: int
     sands_at: Callable[[int, bool], list[Sand]]  # of a segment: at its end, or else at its start
 
-    def fed(self, section: Section, states: States, measures: Sequence[float]) -> tuple[States, set[float]]:
+    def fed(
+        self, section: Section, states: States, sands: list[Sand], measures: Sequence[float]
+    ) -> tuple[States, set[float]]:
         """The states with each seam's head raised, as at the worst of these measures; and the depth of each
         seam that this raises notably.
         """
-        mesh, ground, sands = states[0][0].mesh, float(section.ground), sands_of(section, states)
+        mesh, ground = states[0][0].mesh, float(section.ground)
         at_nodes, notable = [heads.at_nodes.copy() for heads, _ in states], set()
         rise, under = np.zeros((len(states), len(mesh.columns))), math.inf
         for seam in (one for one in reversed(sands) if one.is_seam):

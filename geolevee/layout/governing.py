@@ -11,11 +11,10 @@ from geolevee.planview.toe import Toe
 def governing_grounds(checked: Check) -> list[Ground]:
     """Wells that hold one flood hold any lower one on the same ground and criteria, so that is left out."""
     grounds = {case: head_field.ground for case, head_field in checked.head_fields.items()}
-    toes = {
-        case: checked.judged[case].landside.toe
-        for case, ground in grounds.items()
-        if case not in ground.project.cases_with_own_ground
-    }
+    if not grounds:
+        return []
+    own_ground = next(iter(grounds.values())).project.cases_with_own_ground
+    toes = {case: checked.judged[case].landside.toe for case in grounds if case not in own_ground}
     kept: list[str] = []
     for case in sorted(toes, key=lambda case: -np.nansum(toes[case].section.net_head)):
         if not any(_covers(toes[higher], toes[case]) for higher in kept):

@@ -45,7 +45,9 @@ def slopes(study: Study, measures: Sequence[float], cases: Sequence[Case]) -> li
 def _differing_sides(study: Study, place: Place) -> list[Place]:
     """Many an edge is only a label's, or a point of the flood's profile."""
     sides = study.cutter.sides(place)
-    ahead, behind = (study.cutter.ground(side)[0].values for side in (sides[0], sides[-1]))
+    if len(sides) == 1:
+        return sides
+    ahead, behind = (study.cutter.ground(side)[0].values for side in sides)
     alike = all(np.isclose(ahead[name], behind[name], rtol=1e-9, equal_nan=True) for name in ahead)
     return sides[:1] if alike else sides
 
